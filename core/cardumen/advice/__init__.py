@@ -1,0 +1,1 @@
+"""From fits to decisions: comparison, averaging, risk and economics."""

@@ -1,0 +1,1 @@
+"""Biomass dynamics: surplus production, delay models and Catch-MSY."""

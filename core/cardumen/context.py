@@ -1,0 +1,51 @@
+"""What a running method is given beside its data: randomness, threads and a progress hook."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _unwatched(fraction: float) -> None:
+    """The progress hook of a run that nobody watches."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """`progress` takes the share done, from any thread, and raises to stop the run.
+
+    Call it at least every few tenths of a second: it is where a job is cancelled.
+    """
+
+    rng: np.random.Generator
+    progress: Callable[[float], None] = _unwatched
+    threads: int = field(default_factory=available_cores)
+
+    def part(self, start: float, end: float) -> "Context":
+        """A stage of the work, with its own random stream, that fills this span of the progress bar."""
+        return replace(
+            self,
+            rng=self.rng.spawn(1)[0],
+            progress=lambda fraction: self.progress(start + (end - start) * fraction),
+        )
+
+    def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+        """Do `work` on each item, on threads, and answer in order.
+
+        For the same numbers on any number of threads, give each item its own generator beforehand.
+        """
+        if self.threads == 1 or len(items) < 2:
+            return [work(item) for item in items]
+        with ThreadPoolExecutor(min(self.threads, len(items))) as pool:
+            return list(pool.map(work, items))

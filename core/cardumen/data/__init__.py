@@ -1,0 +1,1 @@
+"""Files to series, and series joined by year."""

@@ -1,0 +1,67 @@
+"""A series: the values of one file, as they are stored."""
+
+import hashlib
+import json
+from functools import cached_property
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+Kind = Literal["annual", "at_age", "at_length", "table"]
+Value = int | float | str | None
+
+
+class Column(BaseModel):
+    """One column of a series."""
+
+    name: str = Field(description="What requests call it.")
+    header: str = Field(description="The header as it was typed.")
+    unit: str | None = Field(None, description="The unit that the header gave in brackets.")
+    type: Literal["number", "text"] = Field("number", description="What its cells hold.")
+
+
+class Fleet(BaseModel):
+    """One survey of a file that holds several. Requests call it `series.name`."""
+
+    name: str = Field(description="What requests call it.")
+    header: str = Field(description="Its title as it was typed.")
+    timing: float | None = Field(None, description="The middle of its season, as a share of the year.")
+
+
+class Series(BaseModel):
+    """Columns of one length; a missing value is `None`.
+
+    An `annual` series has a column `year` of rising integers. So do `at_age` and `at_length`, which are
+    always wide: every other column is named by its age or lower bound (`"3"`, `"19.5"`), in rising order.
+    With `fleets`, they also have a text column `fleet`, and the years rise within each fleet.
+    """
+
+    kind: Kind
+    columns: list[Column]
+    values: dict[str, list[Value]]
+    plus_group: bool = False
+    fleets: list[Fleet] = []
+    notes: list[str] = []
+
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.values.values()), []))
+
+    @cached_property
+    def sha256(self) -> str:
+        """A digest of the values and units, whatever the file's format or the order of its columns."""
+        content = {
+            "kind": self.kind,
+            "units": {column.name: column.unit for column in self.columns},
+            "plus_group": self.plus_group,
+            "fleets": {fleet.name: fleet.timing for fleet in self.fleets},
+            "values": {
+                name: [float(cell) + 0.0 if isinstance(cell, int | float) else cell for cell in cells]
+                for name, cells in self.values.items()
+            },
+        }
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    def records(self) -> list[dict[str, Value]]:
+        """One dictionary a row."""
+        return [dict(zip(self.values, row, strict=True)) for row in zip(*self.values.values(), strict=True)]

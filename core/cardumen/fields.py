@@ -1,0 +1,45 @@
+"""The building blocks of requests."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+
+
+class Fields(BaseModel):
+    """Part of a request. An unknown field, NaN, or a value of another JSON type is an error."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, strict=True)
+
+
+class Output(Fields):
+    """A value that another assessment computed."""
+
+    assessment: str = Field(max_length=100, description="Its id, or `@step` in a plan.")
+    output: str = Field(
+        max_length=200, description="`parameters.k`, `reference_points.msy`, `trajectories.recruits`…"
+    )
+
+
+def _plain_or_output(value: Any) -> str:
+    """A union's tag is written in angle brackets, which keeps it out of the pointer of an error."""
+    return "<output>" if isinstance(value, dict | Output) else "<plain>"
+
+
+def _whole(value: Any) -> Any:
+    """R and spreadsheets write 100000 as 1e+05."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Integer = Annotated[int, BeforeValidator(_whole)]
+Year = Annotated[int, Field(ge=0, le=9999), BeforeValidator(_whole)]
+Reference = Annotated[str, Field(min_length=1, max_length=300)]
+AssessmentId = Annotated[str, Field(min_length=1, max_length=100)]
+
+# A column, `series.column`, or a trajectory of another assessment.
+ColumnOrOutput = Annotated[
+    Annotated[Reference, Tag("<plain>")] | Annotated[Output, Tag("<output>")], Discriminator(_plain_or_output)
+]
+# A number, or an estimate of another assessment. `Inputs.number` checks its range.
+NumberOrOutput = Annotated[
+    Annotated[float, Tag("<plain>")] | Annotated[Output, Tag("<output>")], Discriminator(_plain_or_output)
+]

@@ -1,0 +1,1 @@
+"""Priors, likelihood, bootstrap and samplers. Nothing here knows of fish."""

@@ -1,0 +1,40 @@
+"""The one table of methods. A line here puts a method in the API, the schema and the workers."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from cardumen.context import Context
+from cardumen.request import Request
+from cardumen.result import Outcome
+
+
+@dataclass(frozen=True)
+class Method:
+    """A request class, and the module whose `run(request, data, context)` answers it.
+
+    The module is named and not imported, so that reading this table loads no kernels.
+    """
+
+    request: type[Request]
+    module: str
+
+    @property
+    def name(self) -> str:
+        return get_args(self.request.model_fields["method"].annotation)[0]
+
+    @property
+    def summary(self) -> str:
+        return (self.request.__doc__ or "").strip().splitlines()[0]
+
+    @property
+    def example(self) -> dict[str, Any]:
+        """The first of the `examples` in the request's JSON Schema."""
+        return self.request.model_json_schema()["examples"][0]
+
+    def load(self) -> Callable[[Any, Any, Context], Outcome]:
+        return importlib.import_module(self.module).run
+
+
+METHODS: dict[str, Method] = {method.name: method for method in []}
