@@ -1,16 +1,19 @@
 """From the bytes of a file to a series."""
 
-import csv
-import io
-import math
 import re
-import unicodedata
 
-from cardumen.data.series import Column, Kind, Series, Value
-from cardumen.errors import Fault, InputError, TooLargeError
+from cardumen.data.decoding import FORMATS, decode
+from cardumen.data.delimited import delimited_grid
+from cardumen.data.grid import file_refusal, over_limit
+from cardumen.data.json_tables import is_json, json_grid
+from cardumen.data.lowestoft import is_lowestoft, lowestoft_series
+from cardumen.data.numerals import decimal_mark
+from cardumen.data.series import Kind, Series
+from cardumen.data.shaping import series_from_grid
+from cardumen.data.workbooks import is_workbook, workbook_grid
 from cardumen.limits import Limits
 
-_SYNONYMS = {"ano": "year", "captura": "catch", "esfuerzo": "effort", "edad": "age", "talla": "length"}
+_DOCUMENT = re.compile(r"\s*(?:<(?:\?xml|!doctype|html|table)|%PDF|\{\\rtf)", re.IGNORECASE)
 
 
 def read_series(
@@ -22,51 +25,27 @@ def read_series(
     encoding: str | None = None,
     limits: Limits,
 ) -> Series:
-    """Read a plain CSV file. Raises `InputError`, naming the cell."""
+    """Read a file, whose format is told from its bytes.
+
+    What was skipped or reinterpreted is in the series' `notes`. What is wrong or ambiguous raises
+    `InputError`, naming the cell; a file past a limit in bytes raises `TooLargeError`.
+    """
     if len(content) > limits.max_upload_bytes:
-        raise TooLargeError(Fault(f"The file is over `max_upload_bytes`, {limits.max_upload_bytes:,}."))
-    try:
-        text = content.decode(encoding or "utf-8-sig")
-        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=";" if ";" in text else ","))
-    except (ValueError, LookupError, csv.Error):
-        raise InputError(Fault("The file is not CSV in UTF-8.")) from None
-    full = [(line, row) for line, row in enumerate(rows, 1) if sum(map(bool, row)) > 1]
-    if len(full) < 2:
-        raise InputError(Fault("The file needs a header and rows of values."))
-    columns = [_column(header) for header in full[0][1]]
-    values: dict[str, list[Value]] = {column.name: [] for column in columns}
-    if kind != "table" and "year" not in values:
-        raise InputError(Fault("The file needs a column `year`."))
-    body = full[1:]
-    if kind != "table":
-        body.sort(key=lambda item: item[1][list(values).index("year") :][:1])
-    for line, row in body:
-        for column, cell in zip(columns, row + [""] * len(columns), strict=False):
-            value = _number(cell, line, column.header)
-            if column.name == "year" and kind != "table":
-                if value is None or value in values["year"]:
-                    raise InputError(Fault(f"Row {line}: the year `{cell}` is empty or repeated.", row=line))
-                value = int(value)
-            values[column.name].append(value)
-    return Series(kind=kind, columns=columns, values=values)
+        raise over_limit(limits, "max_upload_bytes", f"The file has {len(content):,} bytes")
+    mark = decimal_mark(decimal)
+    if is_workbook(content):
+        return series_from_grid(workbook_grid(content, sheet, limits), kind, mark, limits)
 
-
-def _column(header: str) -> Column:
-    unit = re.search(r"\((.*)\)", header)
-    plain = unicodedata.normalize("NFKD", header.partition("(")[0]).encode("ascii", "ignore").decode()
-    name = "_".join(re.findall(r"[a-z0-9.]+", plain.lower()))
-    return Column(name=_SYNONYMS.get(name, name), header=header, unit=unit[1] if unit else None)
-
-
-def _number(cell: str, line: int, header: str) -> float | None:
-    if cell.strip() in ("", "NA"):
-        return None
-    try:
-        number = float(cell.replace(",", "."))
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise InputError(
-            Fault(f"Row {line} of `{header}` is `{cell}`, not a number.", row=line, column=header)
-        )
-    return number
+    text, notes = decode(content, encoding)
+    if sheet is not None:
+        notes.append("`sheet` was ignored: the file is not a workbook.")
+    if _DOCUMENT.match(text):
+        raise file_refusal(f"The file is a web page or a document, not a table. Save it as {FORMATS}.")
+    if is_json(text):
+        series = series_from_grid(json_grid(text, limits), kind, mark, limits)
+    elif is_lowestoft(text):
+        series = lowestoft_series(text, kind, mark, limits)
+    else:
+        series = series_from_grid(delimited_grid(text, mark, limits), kind, mark, limits)
+    series.notes = notes + series.notes
+    return series

@@ -1,0 +1,144 @@
+"""From a header as typed to a column's name and unit, or to an age or length class."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cardumen.data.grid import Cell, Field, cell_text, quoted
+from cardumen.data.series import Column
+
+LONGEST_HEADER = 300
+
+_WORDS = {
+    "year": "ano anos anio anios anno years yr",
+    "catch": "captura capturas catches",
+    "landings": "desembarque desembarques desembarco desembarcos",
+    "discards": "descarte descartes",
+    "effort": "esfuerzo",
+    "index": "indice",
+    "biomass": "biomasa",
+    "abundance": "abundancia",
+    "spawners": "reproductores desovantes",
+    "recruits": "reclutas reclutamiento recruitment",
+    "eggs": "huevos",
+    "age": "edad edades ages",
+    "length": "talla tallas longitud lengths",
+    "length_lower": "talla_inferior",
+    "length_upper": "talla_superior",
+    "weight": "peso",
+    "sex": "sexo",
+    "maturity": "madurez",
+    "selectivity": "selectividad",
+    "price": "precio",
+    "temperature": "temperatura",
+    "fleet": "flota",
+}
+_SYNONYMS = {word: name for name, words in _WORDS.items() for word in words.split()}
+_QUANTITIES = {*_WORDS, "cpue"} - {"sex", "maturity", "fleet", "index"}
+_REMARKS = re.compile(r"not[ae]s?|remarks?|comments?|comentarios?|obs|observacion(?:es)?|observations?")
+_LABELS = re.compile(
+    r"(?:.*_)?(?:id|code|codigo)(?:_.*)?|sex|fleet|maturity|area|zona|zone|station|estacion|group|grupo"
+    r"|sample|muestra|tag|vessel|barco|source|fuente"
+)
+_BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
+_BOUND = r"\d{1,6}(?:[.,]\d{1,12})?"
+_CLASS = re.compile(
+    r"(?:(?:age|edad|length|len|talla|clase|class|[aelx])[ _.]*)?(?P<from>>=|≥|\+)? ?"
+    rf"(?P<bound>{_BOUND})(?: ?(?:-|–|a|to) ?{_BOUND})? ?(?:cm|mm|anos?|years?|yr)? ?"
+    r"(?P<plus>\+|_?plus|[yo] mas|and over)?",
+    re.ASCII,
+)
+
+
+class SizeClass(NamedTuple):
+    """An age or the lower bound of a length class; `plus` if it holds all above it too."""
+
+    bound: float
+    plus: bool
+
+
+def slug(text: str) -> str:
+    """Lower-case words without accents, joined with `_`."""
+    return "_".join(re.findall("[a-z0-9]+", _unaccented(text)))
+
+
+def split_unit(header: str) -> tuple[str, str | None]:
+    """The header without its first brackets, and what they held."""
+    found = _BRACKETS.search(header, 0, LONGEST_HEADER)
+    if not found:
+        return header, None
+    return f"{header[: found.start()]} {header[found.end() :]}".strip(), found[0][1:-1].strip() or None
+
+
+def meaning(header: Cell) -> str:
+    """The name of a column with this header, if no other column wants it."""
+    name = slug(split_unit(cell_text(header)[:LONGEST_HEADER])[0])
+    return _SYNONYMS.get(name, name)
+
+
+def names_quantity(header: str) -> bool:
+    return meaning(header) in _QUANTITIES
+
+
+def names_remarks(header: str) -> bool:
+    return bool(_REMARKS.fullmatch(meaning(header)))
+
+
+def names_labels(header: str) -> bool:
+    """A column of codes, where numbers and words may mix."""
+    return bool(_LABELS.fullmatch(meaning(header)))
+
+
+def size_class(cell: Cell) -> SizeClass | None:
+    """`3`, `6+`, `Edad 3`, `X19.5`, `10-12 cm`."""
+    found = _CLASS.fullmatch(_unaccented(split_unit(cell_text(cell))[0]))
+    if not found:
+        return None
+    return SizeClass(float(found["bound"].replace(",", ".")), bool(found["from"] or found["plus"]))
+
+
+def class_name(bound: float) -> str:
+    return f"{bound:.12f}".rstrip("0").rstrip(".") if bound < 1 else f"{bound:.15g}"
+
+
+def name_columns(fields: Sequence[Field], year: Field | None = None) -> list[Column]:
+    """Give each field its own name. Of two that would share one, each keeps more of its header."""
+    options = [_names(field, field is year) for field in fields]
+    if any(own == "latitud" for _, own, _ in options):
+        options = [(own if own == "longitud" else usual, own, whole) for usual, own, whole in options]
+    names = [usual for usual, _, _ in options]
+    for step in (1, 2):
+        wanted = Counter(names)
+        names = [
+            option[step] if wanted[name] > 1 else name for name, option in zip(names, options, strict=True)
+        ]
+
+    taken: dict[str, Field] = {}
+    for field, name, option in zip(fields, names, options, strict=True):
+        if name in taken:
+            raise field.header_refusal(
+                f", and an earlier header, {quoted(taken[name].header)}, also gives the name `{name}`. "
+                "Rename one of the two."
+            )
+        taken[name] = field
+        if name != option[0]:
+            field.grid.notes.append(f"{field.title} is named `{name}`: two columns would be `{option[0]}`.")
+    return [
+        Column(name=name, header=field.header, unit=None if name == "year" else split_unit(field.header)[1])
+        for name, field in taken.items()
+    ]
+
+
+def _names(field: Field, is_year: bool) -> tuple[str, str, str]:
+    """The usual name, the header's own words, and those with its unit."""
+    if is_year:
+        return "year", "year", "year"
+    own = slug(split_unit(field.header)[0]) or slug(field.header) or f"column_{field.position + 1}"
+    return _SYNONYMS.get(own, own), own, slug(field.header) or own
+
+
+def _unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
