@@ -1,0 +1,1 @@
+"""The processes that run jobs, and those that keep them running."""

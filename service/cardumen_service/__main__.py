@@ -1,0 +1,3 @@
+from cardumen_service.cli import main
+
+main()

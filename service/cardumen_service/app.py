@@ -1,0 +1,68 @@
+"""Puts the API together."""
+
+from functools import cache
+
+from fastapi import Depends, FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi_offline import FastAPIOffline
+
+from cardumen.version import __version__
+from cardumen_service.access import authorise
+from cardumen_service.backend import Backend
+from cardumen_service.metrics import Metrics
+from cardumen_service.observer import Observer
+from cardumen_service.openapi import describe
+from cardumen_service.parameters import refuse_stray_parameters
+from cardumen_service.problems import answer_errors_as_problems
+from cardumen_service.routes import (
+    accepted,
+    assessments,
+    health,
+    methods,
+    monitoring,
+    plans,
+    results,
+    runs,
+    series,
+    stocks,
+)
+
+# Every route of these needs a key of the right scope, and refuses parameters that it does not declare.
+_GUARDED = (stocks, series, assessments, results, accepted, plans, runs, methods, monitoring)
+
+
+def create_app(backend: Backend) -> FastAPI:
+    app = FastAPIOffline(
+        title="Cardumen",
+        version=__version__,
+        description="Fish stock assessment: from a catch file to a quota, with its uncertainty.",
+        redoc_url=None,
+        static_url="/docs/static",
+        # Swagger UI would otherwise send the schema's address to a validator on the Internet.
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        redirect_slashes=False,
+    )
+    app.state.backend = backend
+    app.state.metrics = Metrics(backend.database)
+    for module in _GUARDED:
+        app.include_router(module.router, dependencies=[Depends(authorise), Depends(refuse_stray_parameters)])
+    app.include_router(health.router)
+    app.openapi = cache(lambda: describe(app))  # type: ignore[method-assign]
+    answer_errors_as_problems(app)
+    app.add_middleware(Observer, metrics=app.state.metrics)
+    if backend.settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=backend.settings.cors_origins,
+            allow_methods=["GET", "POST", "PUT", "DELETE"],
+            allow_headers=["Authorization", "Content-Type", "Idempotency-Key", "Prefer", "X-Request-Id"],
+            expose_headers=[
+                "Content-Disposition",
+                "Location",
+                "Preference-Applied",
+                "Retry-After",
+                "X-Request-Id",
+            ],
+        )
+    return app

@@ -1,0 +1,29 @@
+"""What routes work with."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from cardumen_service.settings import Settings
+from cardumen_service.watcher import Watcher
+from cardumen_store.database import Database
+from cardumen_workers.doorbell import Doorbell
+
+
+@dataclass(frozen=True)
+class Backend:
+    """`open_until_keyed` is for the embedded service on loopback, which needs no key until one is made."""
+
+    settings: Settings
+    database: Database
+    doorbell: Doorbell
+    watcher: Watcher
+    open_until_keyed: bool
+
+
+async def _backend(request: Request) -> Backend:
+    return request.app.state.backend
+
+
+TheBackend = Annotated[Backend, Depends(_backend)]

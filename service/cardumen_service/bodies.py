@@ -1,0 +1,66 @@
+"""Reads the body of a request, and stops reading at its limit."""
+
+from collections.abc import AsyncGenerator
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+from python_multipart.exceptions import FormParserError
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from cardumen.errors import Fault, InputError, TooLargeError
+from cardumen.limits import Limits
+from cardumen_service.backend import TheBackend
+from cardumen_service.strict_json import parse_json
+
+# Room for the boundaries and headers around the file of a multipart upload.
+_WRAPPING_BYTES = 16_384
+_ONE_FILE = (
+    "A multipart upload must hold one file and no other field, as `curl -F file=@catch.csv` sends. "
+    "Options such as `kind` go in the query."
+)
+
+
+async def _json(request: Request, backend: TheBackend) -> Any:
+    content = b"".join([chunk async for chunk in _limited(request, backend.settings, "max_request_bytes")])
+    return parse_json(content, backend.settings) if content.strip() else None
+
+
+async def _file(request: Request, backend: TheBackend) -> bytes:
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        return b"".join([chunk async for chunk in _limited(request, backend.settings, "max_upload_bytes")])
+    stream = _limited(request, backend.settings, "max_upload_bytes", _WRAPPING_BYTES)
+    try:
+        form = await MultiPartParser(request.headers, stream, max_files=1, max_fields=0).parse()
+    except (MultiPartException, FormParserError):
+        raise InputError(Fault(_ONE_FILE)) from None
+    try:
+        upload = next(iter(form.values()), None)
+        if not isinstance(upload, UploadFile):
+            raise InputError(Fault(_ONE_FILE))
+        return await upload.read()
+    finally:
+        await form.close()
+
+
+# Whatever the `Content-Type`. An empty JSON body is `None`.
+JsonBody = Annotated[Any, Depends(_json)]
+FileBody = Annotated[bytes, Depends(_file)]
+
+
+async def _limited(request: Request, limits: Limits, limit: str, slack: int = 0) -> AsyncGenerator[bytes]:
+    allowed = getattr(limits, limit)
+    size = 0
+    if int(request.headers.get("content-length", 0)) <= allowed + slack:
+        async for chunk in request.stream():
+            size += len(chunk)
+            if size > allowed + slack:
+                break
+            yield chunk
+        else:
+            return
+    detail = (
+        f"The body is over the limit `{limit}` of {allowed:,} bytes. Send less, or have "
+        f"CARDUMEN_{limit.upper()} raised."
+    )
+    raise TooLargeError(Fault(detail))

@@ -1,0 +1,126 @@
+"""`cardumen demo`: from a file to a quota, over HTTP."""
+
+import math
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from cardumen.errors import Fault, InputError
+from cardumen_service.cli.progress import watch
+from cardumen_service.cli.summary import print_remark, print_risk, print_status, print_verdict
+from cardumen_service.client import Client, Json
+from cardumen_service.launch import temporary_service
+
+commands = typer.Typer()
+
+_EXAMPLES = {
+    "simulated": "A simulated stock: these data are not real",
+    "snapper": "Snapper: real data that cannot tell",
+}
+_INDEX = re.compile(r"(^|_)(cpue|index|indice)")
+_NOT_AN_INDEX = re.compile(r"(^|_)(se|sd|cv)(_|$)")
+_YEARS = 10
+_GOALS = {"decline": "at most a 50% risk of a smaller stock", "below_bmsy": "at most a 50% risk of B < Bmsy"}
+_RUNGS = 8
+
+
+@commands.command()
+def demo(
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            exists=True,
+            dir_okay=False,
+            help="A table with the columns year, catch, and one or more named cpue… or index…",
+            show_default="two examples",
+        ),
+    ] = None,
+) -> None:
+    """Assess a stock from its catch and CPUE, on a service that is started for the purpose."""
+    console = Console(markup=False, emoji=False, highlight=False)
+    folder = files("cardumen") / "examples"
+    with temporary_service() as url, Client(url) as client:
+        if file:
+            _assess(console, client, "demo", file.name, file.read_bytes())
+        else:
+            for stock, title in _EXAMPLES.items():
+                _assess(console, client, stock, title, (folder / f"{stock}.csv").read_bytes())
+
+
+def ladder_of_catches(top: float) -> list[float]:
+    """Round catches, evenly spaced from zero to `top` or just past it."""
+    power = 10.0 ** math.floor(math.log10(top / _RUNGS))
+    step = next(size * power for size in (1, 2, 2.5, 5, 10) if size * power * (_RUNGS + 2) >= top)
+    return [float(f"{rung * step:.6g}") for rung in range(math.ceil(top / step) + 1)]
+
+
+def _assess(console: Console, client: Client, stock: str, title: str, content: bytes) -> None:
+    console.rule(title)
+    client.put_stock(stock)
+    client.upload(stock, "fishery", content)
+    series = client.get(f"/v1/stocks/{stock}/series/fishery")
+    indices = _indices(series)
+    years = [record["year"] for record in series["data"]]
+    console.print(f"A Bayesian Schaefer model of catch and {', '.join(indices)}, {years[0]} to {years[-1]}.")
+    for note in series["notes"]:
+        print_remark(console, "file", note)
+
+    request = {
+        "method": "biomass_dynamics",
+        "catch": "fishery.catch",
+        "indices": [{"values": f"fishery.{name}"} for name in indices],
+        "estimator": {"type": "mcmc"},
+        "seed": 1,
+    }
+    job = client.submit(stock, request)
+    fit = watch(client, job, "Fitting")
+    msy = fit.reference_points["msy"]
+    risk = None
+    if fit.diagnostics.verdict != "fail" and msy and msy.estimate:
+        recent = [record["catch"] for record in series["data"] if record["catch"] is not None][-3:]
+        catches = ladder_of_catches(1.1 * max(msy.estimate, *recent))
+        risk = watch(client, client.submit(stock, _risk_request(job["id"], catches)), "Projecting")
+
+    console.print()
+    print_status(console, fit)
+    print_verdict(console, fit)
+    if risk is None:
+        console.print("No quota is given, because the fit failed its checks.\n", style="bold")
+    elif risk.diagnostics.verdict == "fail":
+        print_verdict(console, risk)
+        console.print("No quota is given, because the projection failed its checks.\n", style="bold")
+    else:
+        print_risk(console, risk, _GOALS, _YEARS)
+        for warning in risk.warnings:
+            print_remark(console, "note", warning.message)
+
+
+def _indices(series: Json) -> list[str]:
+    names = [column["name"] for column in series["columns"]]
+    indices = [name for name in names if _INDEX.search(name) and not _NOT_AN_INDEX.search(name)]
+    has = f"The file has {', '.join(f'`{name}`' for name in names)}."
+    if "catch" not in names:
+        raise InputError(Fault(f"The demo needs a column `catch`. {has}"))
+    if not indices:
+        raise InputError(
+            Fault(
+                f"The demo needs an index of abundance: a column with `cpue` or `index` in its name. {has} "
+                "For catches alone, the service has the method `catch_msy`."
+            )
+        )
+    return indices
+
+
+def _risk_request(source: str, catches: list[float]) -> Json:
+    return {
+        "method": "risk",
+        "source": source,
+        "years": _YEARS,
+        "policies": [{"type": "constant_catch", "value": catches}],
+        "goals": [{"event": event, "max_risk": 0.5} for event in _GOALS],
+        "seed": 1,
+    }

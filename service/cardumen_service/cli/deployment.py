@@ -1,0 +1,83 @@
+"""The commands of a deployment on PostgreSQL and Redis."""
+
+import logging
+
+import typer
+
+from cardumen_service.cli.options import Host, JobThreads, LongProcesses, Port, QuickProcesses, start_up
+from cardumen_service.listening import listen, stop_requested
+from cardumen_service.settings import Settings, SetupError
+from cardumen_store.database import Database
+
+commands = typer.Typer()
+
+_log = logging.getLogger(__name__)
+
+
+@commands.command()
+def api(host: Host = None, port: Port = None) -> None:
+    """Serve the HTTP API, on CARDUMEN_DATABASE_URL and CARDUMEN_BROKER_URL."""
+    stop = stop_requested()
+    from cardumen_service.server import serve_api
+
+    settings = start_up(host=host, port=port)
+    database = _deployed(settings)
+    with listen(settings) as listener:
+        serve_api(settings, database, listener, stop)
+
+
+@commands.command()
+def worker(
+    quick_processes: QuickProcesses = None,
+    long_processes: LongProcesses = None,
+    job_threads: JobThreads = None,
+) -> None:
+    """Run jobs, on CARDUMEN_DATABASE_URL and CARDUMEN_BROKER_URL."""
+    stop = stop_requested()
+    from cardumen_workers.worker import working
+
+    settings = start_up(
+        quick_processes=quick_processes, long_processes=long_processes, job_threads=job_threads
+    )
+    if not (settings.quick_processes or settings.long_processes):
+        raise SetupError("A worker with no quick and no long processes would run nothing. Give it one.")
+    with working(settings, _deployed(settings)):
+        _log.info(
+            "Working, with %d quick and %d long processes.", settings.quick_processes, settings.long_processes
+        )
+        stop.wait()
+
+
+@commands.command()
+def migrate() -> None:
+    """Create or update the tables of CARDUMEN_DATABASE_URL."""
+    from cardumen_store import schema
+
+    schema.migrate(_database(start_up()))
+    _log.info("The database is up to date.")
+
+
+@commands.command()
+def health() -> None:
+    """Exit with 0 if the database is up to date and the broker answers: a worker's health check."""
+    from cardumen_workers.doorbell import Doorbell
+
+    settings = start_up()
+    _deployed(settings)
+    Doorbell(settings.broker_url).unanswered("quick")
+
+
+def _database(settings: Settings) -> Database:
+    if not settings.database_url:
+        raise SetupError("Set CARDUMEN_DATABASE_URL, as postgresql://USER:PASSWORD@HOST/NAME.")
+    return Database(settings.database_url)
+
+
+def _deployed(settings: Settings) -> Database:
+    from cardumen_store.schema import require_current
+
+    database = _database(settings)
+    if not settings.broker_url.startswith(("redis://", "rediss://", "redis+socket://")):
+        raise SetupError("Set CARDUMEN_BROKER_URL, as redis://HOST:6379/0.")
+    require_current(database)
+    return database

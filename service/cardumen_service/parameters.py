@@ -1,0 +1,40 @@
+"""Parameters of the path and the query that several routes share."""
+
+from collections import Counter
+from typing import Annotated
+
+from fastapi import Path, Query, Request, params
+from fastapi.dependencies.utils import get_flat_params
+
+from cardumen.inputs import choices
+from cardumen_service.names import NAME, STOCK
+from cardumen_service.problems import ParameterError
+
+StockId = Annotated[
+    str, Path(pattern=STOCK, description="The stock's slug: letters, digits, `.`, `_` and `-`.")
+]
+Name = Annotated[str, Path(pattern=NAME, description="Letters, digits, `_` and `-`.")]
+Id = Annotated[str, Path(max_length=100, description="The id that the service gave it.")]
+
+_CURSOR = "The `next` of the page before."
+Limit = Annotated[int, Query(ge=1, le=500, description="The most items of a page.")]
+NameCursor = Annotated[str | None, Query(max_length=100, description=_CURSOR)]
+NumberCursor = Annotated[str | None, Query(pattern=r"^[0-9]{1,18}$", description=_CURSOR)]
+PAGE_SIZE = 50
+
+
+async def refuse_stray_parameters(request: Request) -> None:
+    """A misspelt `validate_only` or `decimal` must not be ignored, nor one of two values be chosen."""
+    given = request.query_params.multi_items()
+    for name, value in (*request.path_params.items(), *given):
+        if "\0" in value:
+            raise ParameterError(name, f"`{name}` holds a NUL character. Remove it.")
+    if not given:
+        return
+    declared = get_flat_params(request.scope["route"].dependant)
+    known = [field.alias for field in declared if isinstance(field.field_info, params.Query)]
+    for name, count in Counter(name[:60] for name, _ in given).items():
+        if name not in known:
+            raise ParameterError(name, f"`{name}` is not a parameter of this route. {choices(name, known)}")
+        if count > 1:
+            raise ParameterError(name, f"`{name}` is given {count} times. Give it once.")

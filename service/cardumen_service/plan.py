@@ -1,0 +1,76 @@
+"""A plan: named requests, where `"@name"` stands for the id of an earlier step."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from cardumen.engine import parse_request
+from cardumen.errors import InputError, refusal
+from cardumen.inputs import choices, field_name
+from cardumen_service.names import NAME
+from cardumen_service.strict_json import pointer_into
+
+# Their text is the user's own, and may start with `@`.
+_FREE_TEXT = ("label", "name")
+
+
+def check_steps(steps: Mapping[str, Any], max_steps: int) -> None:
+    """Check all that can be checked without data. Raises `InputError`."""
+    if len(steps) > max_steps:
+        raise refusal(
+            "/steps",
+            f"The plan has {len(steps):,} steps, and the limit `max_steps` is {max_steps:,}. Split it, or "
+            "have CARDUMEN_MAX_STEPS raised.",
+        )
+    earlier: dict[str, str] = {}
+    for name, request in steps.items():
+        if not re.fullmatch(NAME, name):
+            raise refusal(
+                pointer_into("/steps", name),
+                f"{name[:60]!r} cannot name a step. Use up to 100 letters, digits, `_` and `-`.",
+            )
+        with blaming(name):
+            parse_request(resolve(request, earlier)[0])
+        earlier[name] = name
+
+
+def resolve(request: Any, ids: Mapping[str, str]) -> tuple[Any, list[str]]:
+    """The request with an id for each `@name`, and the ids that it needs. Raises `InputError`."""
+    needed = []
+
+    def resolved(value: Any, pointer: str) -> Any:
+        if isinstance(value, dict):
+            return {
+                name: item if name in _FREE_TEXT else resolved(item, pointer_into(pointer, name))
+                for name, item in value.items()
+            }
+        if isinstance(value, list):
+            return [resolved(item, pointer_into(pointer, position)) for position, item in enumerate(value)]
+        if not (isinstance(value, str) and value.startswith("@")):
+            return value
+        if value[1:] not in ids:
+            offered = choices(value[:100], (f"@{name}" for name in ids))
+            raise refusal(
+                pointer, f"`{field_name(pointer)}` is `{value[:100]}`, which is no earlier step. {offered}"
+            )
+        needed.append(ids[value[1:]])
+        return needed[-1]
+
+    return resolved(request, ""), list(dict.fromkeys(needed))
+
+
+@contextmanager
+def blaming(step: str) -> Iterator[None]:
+    """Place a request's faults in the plan."""
+    try:
+        yield
+    except InputError as error:
+        faults = (
+            replace(
+                fault, pointer=f"/steps/{step}{fault.pointer or ''}", detail=f"Step `{step}`: {fault.detail}"
+            )
+            for fault in error.faults
+        )
+        raise InputError(*faults) from None

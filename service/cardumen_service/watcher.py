@@ -1,0 +1,62 @@
+"""Follows jobs for the requests that wait on them, with one query for all."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable, Collection
+
+from cardumen_store import assessments
+from cardumen_store.assessments import Pulse
+from cardumen_store.database import OUTAGES, Database
+from cardumen_store.tables import UNFINISHED
+
+_LEAST_PAUSE = 0.008
+_LONGEST_PAUSE = 0.2
+# A job is looked at less often as it ages, which delays the news of its end by this share at most.
+_SHARE_OF_AGE = 0.03
+
+
+class Watcher:
+    """`is_stopping` says that the server is shutting down, and that nobody should wait any longer."""
+
+    def __init__(self, database: Database, is_stopping: Callable[[], bool]) -> None:
+        self._database = database
+        self._is_stopping = is_stopping
+        self._asked: list[tuple[Collection[str], asyncio.Future[dict[str, Pulse] | None]]] = []
+        self._answering: asyncio.Task[None] | None = None
+
+    async def follow(self, ids: Collection[str], seconds: float) -> AsyncIterator[dict[str, Pulse]]:
+        """The jobs' pulses at each look, until all have ended or been deleted, or the time is up."""
+        started = time.monotonic()
+        while (age := time.monotonic() - started) < seconds and not self._is_stopping():
+            await asyncio.sleep(min(age * _SHARE_OF_AGE, _LONGEST_PAUSE))
+            found = await self._ask(ids)
+            if found is not None:
+                pulses = {id: found[id] for id in ids if id in found}
+                yield pulses
+                if all(pulse.state not in UNFINISHED for pulse in pulses.values()):
+                    return
+
+    async def wait(self, ids: Collection[str], seconds: float) -> None:
+        async for _ in self.follow(ids, seconds):
+            pass
+
+    def _ask(self, ids: Collection[str]) -> asyncio.Future[dict[str, Pulse] | None]:
+        self._asked.append((ids, asyncio.get_running_loop().create_future()))
+        if self._answering is None or self._answering.done():
+            self._answering = asyncio.create_task(self._answer())
+        return self._asked[-1][1]
+
+    async def _answer(self) -> None:
+        while self._asked:
+            asked, self._asked = self._asked, []
+            wanted = {id for ids, _ in asked for id in ids}
+            found = None
+            try:
+                found = await asyncio.to_thread(assessments.pulses, self._database, wanted)
+            except OUTAGES:
+                await asyncio.sleep(_LONGEST_PAUSE)
+            finally:
+                for _, future in asked:
+                    if not future.done():
+                        future.set_result(found)
+            await asyncio.sleep(_LEAST_PAUSE)

@@ -1,0 +1,44 @@
+"""Brings a database's tables to this release."""
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import text
+
+from cardumen_store.database import Database
+from cardumen_store.errors import ConflictError
+
+_MIGRATION_LOCK = text("SELECT pg_advisory_xact_lock(hashtext('cardumen migrate'))")
+
+
+def alembic_config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", "cardumen_migrations:.")
+    return config
+
+
+def migrate(database: Database) -> None:
+    """Apply the migrations that are missing, all or none. Several processes may call it at once."""
+    _is_current(database)
+    config = alembic_config()
+    with database.writing() as session:
+        if not database.is_sqlite:
+            session.execute(_MIGRATION_LOCK)
+        config.attributes["connection"] = session.connection()
+        command.upgrade(config, "head")
+
+
+def require_current(database: Database) -> None:
+    """Refuse a database whose tables are not those of this release."""
+    if not _is_current(database):
+        raise ConflictError("The database's tables are missing or out of date. Run `cardumen migrate`.")
+
+
+def _is_current(database: Database) -> bool:
+    scripts = ScriptDirectory.from_config(alembic_config())
+    with database.reading() as session:
+        found = MigrationContext.configure(session.connection()).get_current_revision()
+    if found is not None and found not in {script.revision for script in scripts.walk_revisions()}:
+        raise ConflictError(f"A later release wrote this database (revision {found}). Upgrade Cardumen.")
+    return found == scripts.get_current_head()

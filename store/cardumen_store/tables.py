@@ -1,0 +1,212 @@
+"""The tables. A change here needs a migration."""
+
+import secrets
+from datetime import datetime
+from typing import Any, ClassVar, Literal
+
+from sqlalchemy import JSON, Double, ForeignKey, Index, MetaData, Text, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from cardumen.data.series import Kind
+from cardumen.result import Verdict
+from cardumen_store.columns import SERIAL, Moment, Now
+
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Stage = Literal["waiting", "compiling", "computing"]
+Queue = Literal["quick", "long"]
+Scope = Literal["read", "write", "admin"]
+
+UNFINISHED: tuple[State, ...] = ("queued", "running")
+QUEUES: tuple[Queue, ...] = ("quick", "long")
+SCOPES: tuple[Scope, ...] = ("read", "write", "admin")
+
+
+def new_id() -> str:
+    """An id that cannot be guessed."""
+    return secrets.token_hex(12)
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    # JSON and not JSONB, which would reorder a plan's steps.
+    type_annotation_map: ClassVar = {
+        str: Text,
+        float: Double,
+        datetime: Moment,
+        dict[str, Any]: JSON,
+        list[dict[str, Any]]: JSON,
+        list[str]: JSON(none_as_null=True),
+    }
+    # Times come from the database, in the reply to the statement that sets them.
+    __mapper_args__: Any = {"eager_defaults": True}  # noqa: RUF012
+
+
+def _of_stock(*, primary_key: bool = False) -> Any:
+    return mapped_column(ForeignKey("stocks.id", ondelete="CASCADE"), primary_key=primary_key)
+
+
+def _of_assessment() -> Any:
+    return mapped_column(ForeignKey("assessments.id", ondelete="CASCADE"), primary_key=True)
+
+
+class Stock(Base):
+    __tablename__ = "stocks"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str | None]
+    species: Mapped[str | None]
+    area: Mapped[str | None]
+    biomass_unit: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=Now())
+
+
+class SeriesVersion(Base):
+    """It never changes. `outline` is the series without its values; `content` is all of it, as JSON."""
+
+    __tablename__ = "series_versions"
+
+    stock: Mapped[str] = _of_stock(primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    version: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[Kind] = mapped_column(Text)
+    sha256: Mapped[str]
+    outline: Mapped[dict[str, Any]]
+    created_at: Mapped[datetime] = mapped_column(default=Now())
+    content: Mapped[str] = mapped_column(deferred=True)
+
+
+class Plan(Base):
+    __tablename__ = "plans"
+
+    stock: Mapped[str] = _of_stock(primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    steps: Mapped[dict[str, Any]]
+    updated_at: Mapped[datetime] = mapped_column(default=Now())
+
+
+class Run(Base):
+    """One execution of a plan. Its state is that of its assessments."""
+
+    __tablename__ = "runs"
+    __table_args__ = (Index(None, "stock", "number"),)
+
+    number: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    stock: Mapped[str] = _of_stock()
+    plan: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=Now())
+
+
+class Assessment(Base):
+    """A request, and the job that answers it."""
+
+    __tablename__ = "assessments"
+    __table_args__ = (
+        Index(None, "stock", "number"),
+        Index(None, "method", "number"),
+        Index(None, "state", "number"),
+        Index(None, "state", "queue", "number"),
+        Index(None, "state", "key_id"),
+        Index(None, "run"),
+    )
+
+    number: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    stock: Mapped[str] = _of_stock()
+    method: Mapped[str]
+    label: Mapped[str | None]
+    run: Mapped[str | None] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"))
+    step: Mapped[str | None]
+    rerun_of: Mapped[str | None]
+
+    # Who asked: the key, the stocks that it reached (null for all), and the HTTP request, for the logs.
+    key_id: Mapped[str | None]
+    reach: Mapped[list[str] | None]
+    request_id: Mapped[str | None]
+
+    state: Mapped[State] = mapped_column(Text, default="queued")
+    stage: Mapped[Stage | None] = mapped_column(Text)
+    queue: Mapped[Queue] = mapped_column(Text)
+    progress: Mapped[float] = mapped_column(default=0.0)
+    # Every claim raises `attempt`; `losses` counts the attempts whose worker vanished.
+    attempt: Mapped[int] = mapped_column(default=0)
+    losses: Mapped[int] = mapped_column(default=0)
+    worker: Mapped[str | None]
+    pid: Mapped[int | None]
+    error: Mapped[str | None]
+    verdict: Mapped[Verdict | None] = mapped_column(Text)
+    has_status: Mapped[bool] = mapped_column(default=False)
+
+    created_at: Mapped[datetime] = mapped_column(default=Now())
+    started_at: Mapped[datetime | None]
+    heartbeat_at: Mapped[datetime | None]
+    ended_at: Mapped[datetime | None]
+
+    # A step of a run that needs earlier steps is checked against its data only once they have succeeded.
+    checked: Mapped[bool]
+    biomass_unit: Mapped[str | None]
+    pins: Mapped[list[dict[str, Any]]]
+    submitted: Mapped[dict[str, Any]]
+    completed: Mapped[dict[str, Any]]
+
+
+class Dependency(Base):
+    """`assessment` is built on `source`, which cannot be deleted before it."""
+
+    __tablename__ = "dependencies"
+
+    assessment: Mapped[str] = _of_assessment()
+    source: Mapped[str] = mapped_column(ForeignKey("assessments.id"), primary_key=True, index=True)
+
+
+class StoredResult(Base):
+    """Written once, with the state `succeeded`."""
+
+    __tablename__ = "results"
+
+    assessment: Mapped[str] = _of_assessment()
+    envelope: Mapped[str]
+    draws: Mapped[bytes]
+
+
+class Acceptance(Base):
+    """The assessment that stands as a stock's advice."""
+
+    __tablename__ = "acceptances"
+
+    stock: Mapped[str] = _of_stock(primary_key=True)
+    assessment: Mapped[str] = mapped_column(ForeignKey("assessments.id"), index=True)
+    accepted_at: Mapped[datetime] = mapped_column(default=Now(), onupdate=Now())
+
+
+class Receipt(Base):
+    """What an `Idempotency-Key` made: the id of an assessment or of a run."""
+
+    __tablename__ = "receipts"
+    __table_args__ = (UniqueConstraint("made"),)
+
+    stock: Mapped[str] = _of_stock(primary_key=True)
+    idempotency_key: Mapped[str] = mapped_column(primary_key=True)
+    fingerprint: Mapped[str]
+    made: Mapped[str]
+
+
+class Key(Base):
+    """An API key. `stocks` is null for a key that reaches them all."""
+
+    __tablename__ = "keys"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    sha256: Mapped[str] = mapped_column(unique=True)
+    scope: Mapped[Scope] = mapped_column(Text)
+    stocks: Mapped[list[str] | None]
+    created_at: Mapped[datetime] = mapped_column(default=Now())
+    revoked_at: Mapped[datetime | None]

@@ -1,0 +1,64 @@
+"""The Celery application of a pool of processes. `working` starts one for each queue.
+
+Its main process forks, so it never opens the database.
+"""
+
+import gc
+from functools import cache
+from typing import Any
+
+from celery import Celery, signals
+
+from cardumen.methods import METHODS
+from cardumen_store.tables import Queue
+from cardumen_workers.doorbell import TASK, queue_name
+from cardumen_workers.logs import configure_logs
+from cardumen_workers.runner import Runner
+from cardumen_workers.settings import WorkerSettings
+
+_settings = WorkerSettings()
+
+app = Celery("cardumen", broker=_settings.broker_url, include=[__name__])
+app.conf.update(
+    # Messages are acknowledged early and carry nothing: the row and its lease make a job durable.
+    task_ignore_result=True,
+    worker_disable_prefetch=True,
+    worker_enable_remote_control=False,
+    broker_connection_max_retries=None,
+    broker_transport_options={"socket_keepalive": True, "socket_connect_timeout": 5},
+    # The heartbeat enforces the time limit. This is for work that holds the GIL and so silences it.
+    task_time_limit=_settings.max_job_seconds + 600,
+    # In KiB. A process that a large job or a compilation has swollen is replaced when the job ends.
+    worker_max_memory_per_child=500_000,
+    worker_proc_alive_timeout=60,
+    worker_lost_wait=1,
+)
+
+
+@cache
+def _runner(worker: str) -> Runner:
+    return Runner(_settings, worker)
+
+
+@app.task(name=TASK, bind=True)
+def run_next(task: Any, queue: Queue) -> None:
+    # The node's name is `queue@worker`.
+    _runner(task.request.hostname.partition("@")[2]).run_next(queue)
+
+
+@signals.setup_logging.connect
+def _log_as_the_service_does(**details: Any) -> None:
+    configure_logs(_settings)
+
+
+@signals.celeryd_init.connect
+def _warm_up(options: dict[str, Any], **details: Any) -> None:
+    """Import the methods before the fork, so that the quick pool's processes share them and start warm."""
+    if queue_name("quick") in options["queues"]:
+        from numba.core.registry import cpu_target
+
+        for method in METHODS.values():
+            method.load()
+        # Numba does this, for most of a second, before it first reads a kernel from the disk.
+        cpu_target.target_context.refresh()
+    gc.freeze()

@@ -1,0 +1,98 @@
+"""Runs one job, from its claim to its end."""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from cardumen import engine
+from cardumen.errors import ComputationError, InputError
+from cardumen_store import jobs
+from cardumen_store.catalog import StoredCatalog
+from cardumen_store.database import OUTAGES, Database, cause_of
+from cardumen_store.tables import Assessment, Queue
+from cardumen_workers.doorbell import Doorbell
+from cardumen_workers.heartbeat import Heartbeat, Stopped
+from cardumen_workers.logs import about
+from cardumen_workers.settings import WorkerSettings
+
+Answer = TypeVar("Answer")
+
+_OUTAGE_PATIENCE_SECONDS = 120
+
+_log = logging.getLogger(__name__)
+
+
+class Runner:
+    """One for each process of a pool. `worker` names the `cardumen worker` that it belongs to."""
+
+    def __init__(self, settings: WorkerSettings, worker: str) -> None:
+        self._settings = settings
+        self._worker = worker
+        self._database = Database(settings.database_url)
+        self._doorbell = Doorbell(settings.broker_url)
+
+    def run_next(self, queue: Queue) -> None:
+        """Run the oldest job that is ready, if there is one."""
+        try:
+            if job := jobs.claim(self._database, queue, self._worker, os.getpid()):
+                with about(job_id=job.id, request_id=job.request_id):
+                    started = time.monotonic()
+                    _log.info("Job %s (%s) started, attempt %d.", job.id, job.method, job.attempt)
+                    ending = self._settle(job)
+                    _log.info("Job %s %s after %.3f s.", job.id, ending, time.monotonic() - started)
+        except OUTAGES as error:
+            _log.warning("The database does not answer; a sweeper will see to the job: %s", cause_of(error))
+
+    def _settle(self, job: Assessment) -> str:
+        """Bring the job out of `running`, whatever happens, and say how."""
+        try:
+            with Heartbeat(self._database, job, self._settings.max_job_seconds) as heartbeat:
+                return self._work(job, heartbeat)
+        except Stopped:
+            return "was stopped"
+        except OUTAGES as outage:
+            jobs.lose(self._database, job, f"the database refused it ({cause_of(outage)})")
+            raise
+        except (ComputationError, InputError) as refusal:
+            error = str(refusal)
+        except MemoryError:
+            error = "The job ran out of memory. Ask for fewer draws, or give the workers more."
+        except Exception as fault:
+            _log.exception("Job %s broke.", job.id)
+            error = f"The computation broke, which is a fault in Cardumen. {type(fault).__name__}: {fault}"
+        return "failed" if _patiently(lambda: jobs.fail(self._database, job, error)) else "was stopped"
+
+    def _work(self, job: Assessment, heartbeat: Heartbeat) -> str:
+        database, settings = self._database, self._settings
+        catalog = StoredCatalog.pinned(database, job, job.reach)
+        request = job.submitted
+        if not job.checked:
+            validated = _patiently(lambda: engine.validate(job.submitted, catalog, settings))
+            request = validated.submitted
+            if not _patiently(lambda: jobs.record_check(database, job, validated)):
+                self._doorbell.ring({"long": 1})
+                return "left the quick queue"
+        outcome = _patiently(
+            lambda: engine.execute(request, catalog, settings, heartbeat.progress, settings.job_threads)
+        )
+        if not _patiently(lambda: jobs.succeed(database, job, outcome)):
+            raise Stopped
+        if job.run:
+            # After the commit: of two sources that end together, the later then sees both.
+            self._doorbell.ring(jobs.count_ready(database, after=job.id))
+        return "succeeded"
+
+
+def _patiently(work: Callable[[], Answer]) -> Answer:
+    """Outlast a restart of the database. All that is given to it is safe to repeat."""
+    deadline = None
+    while True:
+        try:
+            return work()
+        except OUTAGES:
+            deadline = deadline or time.monotonic() + _OUTAGE_PATIENCE_SECONDS
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.5)

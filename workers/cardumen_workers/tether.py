@@ -1,0 +1,50 @@
+"""Child processes that cannot outlive their parent, even if it is killed with SIGKILL."""
+
+import os
+import signal
+import subprocess
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, Self
+
+# A subshell waits for the end of a pipe that only the parent holds, then kills the whole process group.
+# The command takes the place of the shell itself, and so keeps its process id.
+_TETHER = 'exec 3<&0; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+
+
+class Tethered:
+    """A command in a process group of its own. `options` go to `Popen`."""
+
+    def __init__(self, command: Sequence[str], **options: Any) -> None:
+        self._command = ["/bin/sh", "-c", _TETHER, "cardumen-tether", *command]
+        self._options = options
+        self.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.kill()
+
+    def start(self) -> None:
+        """Start the command; again, after `kill`."""
+        self.process = subprocess.Popen(
+            self._command, stdin=subprocess.PIPE, start_new_session=True, **self._options
+        )
+
+    def stop(self, patience: float) -> int:
+        """Ask it to end, kill it after so many seconds, and answer its exit status."""
+        self.process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(patience)
+        self.kill()
+        return self.process.returncode
+
+    def kill(self) -> None:
+        """End it and all that it started, at once."""
+        tether = self.process.stdin
+        if tether and not tether.closed:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+            tether.close()
+            self.process.wait()
