@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, get_args
 
+from cardumen.advice.risk_request import Risk
+from cardumen.biomass.request import BiomassDynamics
 from cardumen.context import Context
 from cardumen.request import Request
 from cardumen.result import Outcome
@@ -37,4 +39,10 @@ class Method:
         return importlib.import_module(self.module).run
 
 
-METHODS: dict[str, Method] = {method.name: method for method in []}
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in [
+        Method(BiomassDynamics, "cardumen.biomass.fit"),
+        Method(Risk, "cardumen.advice.risk"),
+    ]
+}

@@ -1,0 +1,151 @@
+"""Refits without the last years: does the past change, and is next year foreseen?"""
+
+from functools import cache
+
+import numpy as np
+
+from cardumen.biomass import slots
+from cardumen.biomass.data import BiomassData, IndexData
+from cardumen.biomass.model import build_model, by_year
+from cardumen.biomass.projection import project_catches
+from cardumen.biomass.request import PEELS, BiomassDynamics
+from cardumen.biomass.stocks import stocks_of, stored_draws
+from cardumen.context import Context
+from cardumen.errors import ComputationError
+from cardumen.inference.estimate import Estimate
+from cardumen.inference.fitting import refit
+from cardumen.result import Check, Result, Table, Text, check, notice, table
+
+_RHO_RANGE = (-0.15, 0.20)
+
+
+class _Refits:
+    """Each refit is made once, and has the same random numbers whichever diagnostic asks for it."""
+
+    def __init__(self, request: BiomassDynamics, data: BiomassData, context: Context) -> None:
+        self._request, self._data, self._context = request, data, context
+        self._seed = int(context.rng.integers(2**63))
+        self._made = 0
+        self.doubtful: set[int] = set()
+        self.upto = cache(self._upto)
+
+    def _upto(self, last_catch: int, last_index: int) -> tuple[Estimate, BiomassData] | None:
+        peeled = self._data.keeping(lambda index: self._usable(index, last_catch, last_index), last_catch)
+        stage = self._context.part(min(self._made / PEELS, 1), min((self._made + 1) / PEELS, 1))
+        stage = Context(
+            np.random.default_rng([self._seed, last_catch, last_index]), stage.progress, stage.threads
+        )
+        self._made += 1
+        try:
+            found = refit(build_model(peeled), self._request.chosen_estimator, stage)
+        except ComputationError:
+            self.doubtful.add(last_catch)
+            return None
+        if not all(item.passed for item in found.diagnostics.checks):
+            self.doubtful.add(last_catch)
+        return found, peeled
+
+    def _usable(self, index: IndexData, last_catch: int, last_index: int) -> np.ndarray:
+        """An index cut so short that it could be fitted exactly is left out."""
+        kept = index.years <= (min(last_index, last_catch) if index.timing else last_index)
+        slot = slots.FIRST_INDEX + 2 * [other.name for other in self._data.indices].index(index.name)
+        q, sigma = self._data.parameters[slot : slot + 2]
+        return kept & (sigma.form != "closed" or kept.sum() > 1 + q.is_estimated)
+
+
+def add_peel_diagnostics(
+    request: BiomassDynamics, data: BiomassData, full: Estimate, result: Result, context: Context
+) -> None:
+    refits = _Refits(request, data, context)
+    if "retrospective" in request.diagnostics:
+        result.tables["retrospective"], found = _retrospective(refits, data, full)
+        result.diagnostics.checks.append(found)
+    if "hindcast" in request.diagnostics:
+        result.tables["hindcast"] = _hindcast(refits, data)
+        result.diagnostics.checks.append(_skill(result.tables["hindcast"]))
+    if refits.doubtful:
+        years = ", ".join(str(year) for year in sorted(refits.doubtful))
+        result.warnings.append(
+            notice(
+                "doubtful_peels",
+                f"The refits that end in {years} did not converge or sit on a bound. Read the peels with care.",
+                f"Los reajustes que terminan en {years} no convergieron o están en un límite. Léalos con cautela.",
+            )
+        )
+
+
+def _retrospective(refits: _Refits, data: BiomassData, full: Estimate) -> tuple[Table, Check]:
+    last = int(data.years[-1])
+    ahead = any(index.years[-1] > last for index in data.indices)
+    rows, errors = _peel_rows(0, full, data), []
+    for peel in range(1, PEELS + 1):
+        if refitted := refits.upto(last - peel, last - peel + ahead):
+            rows += _peel_rows(peel, *refitted)
+            errors.append(refitted[0].at("b_over_bmsy") / full.at(f"b_over_bmsy_{last - peel}") - 1)
+    rho = float(np.mean(errors)) if errors else np.nan
+    passed = _RHO_RANGE[0] <= rho <= _RHO_RANGE[1]
+    text = Text(f"Mohn's ρ of B/Bmsy is {rho:.2f}.", f"El ρ de Mohn de B/Brms es {rho:.2f}.")
+    if not passed:
+        en, es = ("optimistic", "optimista") if rho > 0 else ("pessimistic", "pesimista")
+        text = Text(
+            f"{text.en} Each year's assessment would have been more {en} than today's, and today's may be too. "
+            "Look for unreported catch, or a drift in catchability or productivity.",
+            f"{text.es} La evaluación de cada año habría sido más {es} que la de hoy, y la de hoy puede serlo "
+            "también. Busque captura no declarada, o una deriva de la capturabilidad o la productividad.",
+        )
+    return rows, check("retrospective", passed, text, severity="warn", value=rho, limit=_RHO_RANGE[rho > 0])
+
+
+def _peel_rows(peel: int, found: Estimate, data: BiomassData) -> Table:
+    columns = {
+        name: [found.at(column) for column in by_year(name, data.years)]
+        for name in ("biomass", "b_over_bmsy", "f_over_fmsy")
+    }
+    return table(peel=peel, year=data.years, **columns)
+
+
+def _hindcast(refits: _Refits, data: BiomassData) -> Table:
+    rows: Table = []
+    last = max(int(index.years[-1]) for index in data.indices)
+    for year in range(last, last - PEELS, -1):
+        seen = [j for j, index in enumerate(data.indices) if year in index.years[1:]]
+        refitted = refits.upto(year - 1, year - 1) if seen else None
+        if refitted is None:
+            continue
+        found, peeled = refitted
+        stocks = stocks_of(stored_draws(found, peeled), year - 1)
+        start, end = project_catches(stocks, np.resize(np.append(data.catch[data.years == year], 0.0), 1))
+        for j in seen:
+            index, earlier = data.indices[j], peeled.indices[j]
+            if len(earlier.years):
+                level = start + index.timing * (end - start)
+                predicted = np.median(found.values[slots.FIRST_INDEX + 2 * j] * level)
+                observed = index.values[index.years == year]
+                rows += table(
+                    index=index.name,
+                    year=year,
+                    observed=observed,
+                    predicted=predicted,
+                    naive=earlier.values[-1],
+                )
+    return rows[::-1]
+
+
+def _skill(rows: Table) -> Check:
+    logs = np.log(
+        np.array([[row[name] for name in ("observed", "predicted", "naive")] for row in rows], float)
+    )
+    logs = logs.reshape(-1, 3)[np.isfinite(logs.reshape(-1, 3)[:, [0, 2]]).all(axis=1)]
+    mase = float(np.abs(logs[:, 0] - logs[:, 1]).sum() / np.abs(logs[:, 0] - logs[:, 2]).sum())
+    text = Text(
+        f"One year ahead, the model's error is {mase:.2f} times that of “same as last year” (MASE).",
+        f"A un año, el error del modelo es {mase:.2f} veces el de «igual que el año pasado» (MASE).",
+    )
+    if not mase < 1:
+        text = Text(
+            f"{text.en} It has shown no skill at forecasting: trust its projections less, reassess often, and "
+            "try other models.",
+            f"{text.es} No ha mostrado capacidad de pronóstico: confíe menos en sus proyecciones, reevalúe a "
+            "menudo y pruebe otros modelos.",
+        )
+    return check("hindcast", mase < 1, text, severity="warn", value=mase, limit=1)

@@ -1,0 +1,96 @@
+"""The quantiles and normalising constants of the priors."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cardumen.arrays import Floats
+
+# How `density.log_prior` tells the forms apart.
+FLAT, UNIFORM, LOGNORMAL, NORMAL, BETA, INVERSE_GAMMA = range(6)
+
+_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A prior before it is cut to `lower` and `upper`. `a`, `b` and `constant` are for the kernel."""
+
+    code: int
+    a: float
+    b: float
+    constant: float
+    cdf: Callable[[Any], Any]
+    inverse: Callable[[Any], Any]
+    lower: float
+    upper: float
+
+    @property
+    def mass(self) -> float:
+        """The probability between the bounds."""
+        with np.errstate(divide="ignore"):
+            return float(self.cdf(np.float64(self.upper)) - self.cdf(np.float64(self.lower)))
+
+    def quantiles(self, shares: Floats) -> Floats:
+        """Quantiles of the cut prior, on the parameter's own scale."""
+        with np.errstate(divide="ignore"):
+            values = self.inverse(self.cdf(np.float64(self.lower)) + shares * self.mass)
+        return np.clip(values, self.lower, self.upper)
+
+
+def distribution_of(parameter: Any) -> Distribution:
+    """The prior of a searched `Parameter`."""
+    return Distribution(*_uncut(parameter), parameter.lower, parameter.upper)
+
+
+def _uncut(parameter: Any) -> tuple[int, float, float, float, Callable[[Any], Any], Callable[[Any], Any]]:
+    form, a, b = parameter.form, parameter.a, parameter.b
+    if form == "bounds" and parameter.is_log:
+        return FLAT, 0, 0, 0, np.log, np.exp
+    if form in ("bounds", "uniform"):
+        return UNIFORM, 0, 0, 0, np.positive, np.positive
+
+    # Imported here because it adds a third of a second to the start of the API.
+    from scipy import special
+
+    if form == "lognormal":
+        mean = math.log(a)
+        return (
+            LOGNORMAL,
+            mean,
+            b,
+            -math.log(b) - _LOG_ROOT_TWO_PI,
+            lambda value: special.ndtr((np.log(value) - mean) / b),
+            lambda share: np.exp(mean + b * special.ndtri(share)),
+        )
+    if form == "normal":
+        return (
+            NORMAL,
+            a,
+            b,
+            -math.log(b) - _LOG_ROOT_TWO_PI,
+            lambda value: special.ndtr((value - a) / b),
+            lambda share: a + b * special.ndtri(share),
+        )
+    if form == "beta":
+        size = a * (1 - a) / (b * b) - 1
+        alpha, beta = a * size, (1 - a) * size
+        return (
+            BETA,
+            alpha,
+            beta,
+            -special.betaln(alpha, beta),
+            lambda value: special.betainc(alpha, beta, np.minimum(value, 1)),
+            lambda share: special.betaincinv(alpha, beta, share),
+        )
+    return (
+        INVERSE_GAMMA,
+        a,
+        b,
+        math.log(2) + a * math.log(b) - math.lgamma(a),
+        lambda sigma: special.gammaincc(a, b / sigma**2),
+        lambda share: np.sqrt(b / special.gammainccinv(a, share)),
+    )

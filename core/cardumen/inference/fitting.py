@@ -1,0 +1,51 @@
+"""Runs any estimator on any model."""
+
+import time
+
+from cardumen.context import Context
+from cardumen.inference.bootstrap import bootstrap
+from cardumen.inference.chains import Sampler, run_chains
+from cardumen.inference.estimate import Estimate
+from cardumen.inference.estimators import Bootstrap, Estimator, Grid, Mcmc, Mle, Sir
+from cardumen.inference.importance import exact, grid, sir
+from cardumen.inference.likelihood import maximum_likelihood
+from cardumen.inference.metropolis import Metropolis
+from cardumen.inference.model import Model
+from cardumen.inference.posterior import Posterior, summarise_posterior
+from cardumen.inference.space import Space
+from cardumen.inference.warmup import Hamiltonian
+
+
+def fit(model: Model, estimator: Estimator, context: Context, confidence: float) -> Estimate:
+    if isinstance(estimator, Mle):
+        return maximum_likelihood(model, context, confidence)
+    if isinstance(estimator, Bootstrap):
+        return bootstrap(model, estimator.replicates, context, confidence)
+    space = Space(model, bayesian=True)
+    return summarise_posterior(space, _posterior(space, estimator, context), context, confidence)
+
+
+def refit(model: Model, estimator: Estimator, context: Context) -> Estimate:
+    """A fit whose estimates matter and whose intervals do not."""
+    if isinstance(estimator, Mle | Bootstrap):
+        return maximum_likelihood(model, context, 0.95, intervals=False)
+    if isinstance(estimator, Mcmc) and estimator.draws is None:
+        estimator = estimator.model_copy(update={"min_ess": min(estimator.min_ess, 500)})
+    return fit(model, estimator, context, 0.95)
+
+
+def _posterior(space: Space, estimator: Mcmc | Sir | Grid, context: Context) -> Posterior:
+    if space.size == 0:
+        asked = getattr(estimator, "draws", None) or max(10_000, getattr(estimator, "min_ess", 0))
+        return exact(space, min(asked, 400_000), context)
+    if isinstance(estimator, Sir):
+        return sir(space, estimator, context)
+    if isinstance(estimator, Grid):
+        return grid(space, estimator, context)
+    started, warming, states = time.monotonic(), context.part(0, 0.15), space.model.states
+    sampler: Sampler = (
+        Hamiltonian(space, states, estimator.chains, warming)
+        if states
+        else Metropolis(space, estimator.chains, warming)
+    )
+    return run_chains(sampler, space, estimator, context.part(0.15, 1), started)

@@ -1,0 +1,258 @@
+"""The No-U-Turn sampler (Hoffman and Gelman 2014), with multinomial choice (Betancourt 2017).
+
+It moves an unbounded vector `u`, which a logistic or a softplus bends into each parameter's bounds.
+"""
+
+import math
+
+import numpy as np
+
+from cardumen.arrays import Floats
+from cardumen.inference.density import HIGH, IS_LOG, LOW, MODEL, SCALE, SLOT, ModelKernel, place
+from cardumen.inference.optimiser import copy_into
+from cardumen.kernels import (
+    CUBE,
+    GENERATOR,
+    INTEGER,
+    MATRIX,
+    NOTHING,
+    REAL,
+    VECTOR,
+    entry,
+    inlined,
+    kernel,
+    vectorised,
+)
+
+# The rows of a state: where it is, the gradient there, the covariance times the gradient, the momentum,
+# and the covariance times the momentum.
+_POSITION, _FORCE, _PUSH, _MOMENTUM, _VELOCITY = range(5)
+# The layers of a `metric`: the covariance, a root of it, and the matching root of its inverse.
+COVARIANCE, ROOT, INVERSE_ROOT = range(3)
+# What a run adds up in its `tally`, after the step that it uses.
+STEP, DIVERGENCES, EVALUATIONS, LOG_STEPS = range(4)
+
+_DEPTH = 10
+# An error in the energy this large is a divergence, as in Stan.
+_DIVERGED = 1000.0
+
+# theta, data, space, and room for the model's gradient and for each parameter's stretch.
+Target = tuple[Floats, Floats, Floats, Floats, Floats]
+
+
+@inlined
+def bend(u: float, low: float, high: float) -> tuple[float, float, float]:
+    """The bounded x for `u`, its derivative, and the slope of the logarithm of that derivative."""
+    if low == -math.inf and high == math.inf:
+        return u, 1.0, 0.0
+    share, rest = 1 / (1 + math.exp(-u)), 1 / (1 + math.exp(u))
+    if high == math.inf:
+        return low - math.log(rest), share, rest
+    if low == -math.inf:
+        return high + math.log(share), rest, -share
+    return min(low + (high - low) * share, high), (high - low) * share * rest, rest - share
+
+
+def unbend(x: Floats, low: Floats, high: Floats) -> Floats:
+    """The inverse of `bend`, a little inside the bounds."""
+    above, below = np.maximum(x - low, 1e-3), np.maximum(high - x, 1e-3)
+    cases = [np.isinf(low) & np.isinf(high), np.isinf(high), np.isinf(low)]
+    return np.select(cases, [x, np.log(np.expm1(above)), -np.log(np.expm1(below))], np.log(above / below))
+
+
+@kernel
+def _log_density(gradient: ModelKernel, target: Target, u: Floats, force: Floats) -> float:
+    theta, data, space, slopes, stretches = target
+    # Parameters come first, and the states after them need no prior and no bending.
+    count, total = len(stretches), 0.0
+    for i in range(count):
+        x, stretch, bending = bend(u[i], space[i, LOW], space[i, HIGH])
+        density, slope = place(space, i, x, theta)
+        total += density + (math.log(stretch) if stretch != 1 else 0.0)
+        force[i] = slope * stretch + bending
+        stretches[i] = stretch * (theta[int(space[i, SLOT])] if space[i, IS_LOG] else space[i, SCALE])
+    first = len(theta) - len(u)
+    for i in range(count, len(u)):
+        theta[first + i] = u[i]
+    total += gradient(theta, data, slopes)
+    for i in range(count):
+        force[i] += stretches[i] * slopes[int(space[i, SLOT])]
+    for i in range(count, len(u)):
+        force[i] = slopes[first + i]
+    return total if math.isfinite(total) else -math.inf
+
+
+@vectorised
+def _multiply(metric: Floats, layer: int, vector: Floats, product: Floats) -> None:
+    for i in range(len(vector)):
+        total = 0.0
+        for j in range(len(vector)):
+            total += metric[layer, i, j] * vector[j]
+        product[i] = total
+
+
+@vectorised
+def _kick(state: Floats, step: float) -> float:
+    """Half a step of the momentum. Returns the kinetic energy."""
+    energy = 0.0
+    for i in range(state.shape[1]):
+        state[_MOMENTUM, i] += 0.5 * step * state[_FORCE, i]
+        state[_VELOCITY, i] += 0.5 * step * state[_PUSH, i]
+        energy += state[_MOMENTUM, i] * state[_VELOCITY, i]
+    return 0.5 * energy
+
+
+@vectorised
+def _turned(momenta: Floats, before: Floats, first: Floats, last: Floats) -> bool:
+    """Whether a stretch of the path, whose momenta sum to `momenta - before`, has begun to come back."""
+    start = end = 0.0
+    for i in range(len(momenta)):
+        start += (momenta[i] - before[i]) * first[i]
+        end += (momenta[i] - before[i]) * last[i]
+    return start <= 0 or end <= 0
+
+
+@inlined
+def _copy_rows(target: Floats, source: Floats, rows: int) -> None:
+    for row in range(rows):
+        for i in range(source.shape[1]):
+            target[row, i] = source[row, i]
+
+
+@kernel
+def _transition(
+    gradient: ModelKernel,
+    target: Target,
+    metric: Floats,
+    rng: np.random.Generator,
+    step: float,
+    here: float,
+    states: Floats,
+    marks: Floats,
+    tally: Floats,
+) -> tuple[float, float]:
+    """Move `states[0]`, whose log-density is `here`. Returns the new one, and the mean acceptance."""
+    chosen, candidate, size = states[0], states[1], states.shape[2]
+    momenta, branch, zeros = marks[0, _DEPTH], marks[1, _DEPTH], marks[0, _DEPTH + 1]
+    for i in range(size):
+        branch[i] = rng.standard_normal()
+    _multiply(metric, INVERSE_ROOT, branch, chosen[_MOMENTUM])
+    _multiply(metric, ROOT, branch, chosen[_VELOCITY])
+    energy = _kick(chosen, 0.0) - here
+    _copy_rows(states[2], chosen, states.shape[1])
+    _copy_rows(states[3], chosen, states.shape[1])
+    copy_into(momenta, chosen[_MOMENTUM])
+    weight, accepted, steps = 1.0, 0.0, 0
+    for depth in range(_DEPTH):
+        forwards = rng.random() < 0.5
+        end, signed = (states[3], step) if forwards else (states[2], -step)
+        position, force, push, velocity = end[_POSITION], end[_FORCE], end[_PUSH], end[_VELOCITY]
+        copy_into(branch, zeros)
+        branch_weight, offered, top, stopped = 0.0, here, -1, False
+        for n in range(1 << depth):
+            _kick(end, signed)
+            for i in range(size):
+                position[i] += signed * velocity[i]
+            there = _log_density(gradient, target, position, force)
+            _multiply(metric, COVARIANCE, force, push)
+            gain = energy + there - _kick(end, signed)
+            steps += 1
+            if not gain > -_DIVERGED:
+                tally[DIVERGENCES] += 1
+                stopped = True
+                break
+            own = math.exp(min(gain, 200.0))
+            accepted, branch_weight = accepted + min(own, 1.0), branch_weight + own
+            if rng.random() * branch_weight < own:
+                offered = there
+                _copy_rows(candidate, end, states.shape[1] - 2)
+            # An even step opens subtrees, and an odd one closes as many as it has trailing ones.
+            if n % 2 == 0:
+                top += 1
+                for i in range(size):
+                    marks[0, top, i], marks[1, top, i] = branch[i], velocity[i]
+            for i in range(size):
+                branch[i] += end[_MOMENTUM, i]
+            ones = n
+            while ones % 2 == 1 and not stopped:
+                stopped = _turned(branch, marks[0, top], marks[1, top], velocity)
+                ones >>= 1
+                top -= ones % 2
+            if stopped:
+                break
+        if stopped:
+            break
+        if rng.random() * weight < branch_weight:
+            here = offered
+            _copy_rows(chosen, candidate, states.shape[1] - 2)
+        weight += branch_weight
+        for i in range(size):
+            momenta[i] += branch[i]
+        if _turned(momenta, zeros, states[2, _VELOCITY], states[3, _VELOCITY]):
+            break
+    tally[EVALUATIONS] += steps
+    return here, accepted / steps
+
+
+@entry(NOTHING(MODEL, VECTOR, VECTOR, MATRIX, INTEGER, CUBE, GENERATOR, VECTOR, INTEGER, REAL, VECTOR, CUBE))
+def run_nuts(
+    gradient: ModelKernel,
+    theta: Floats,
+    data: Floats,
+    space: Floats,
+    parameters: int,
+    metric: Floats,
+    rng: np.random.Generator,
+    u: Floats,
+    thin: int,
+    acceptance: float,
+    tally: Floats,
+    draws: Floats,
+) -> None:
+    """Fill `draws[0]` with positions and `draws[1]` with their gradients.
+
+    An `acceptance` above zero tunes the step towards it, as the warm-up does.
+    """
+    target = (theta, data, space, np.zeros(len(theta)), np.empty(parameters))
+    states, marks = np.zeros((4, 5, len(u))), np.zeros((2, _DEPTH + 2, len(u)))
+    state = states[0]
+    copy_into(state[_POSITION], u)
+    here = _log_density(gradient, target, state[_POSITION], state[_FORCE])
+    _multiply(metric, COVARIANCE, state[_FORCE], state[_PUSH])
+    for n in range(draws.shape[1]):
+        for _ in range(thin):
+            # A varied step keeps paths from falling in with the posterior's own period.
+            step = tally[STEP] * (0.8 + 0.4 * rng.random())
+            here, accepted = _transition(gradient, target, metric, rng, step, here, states, marks, tally)
+            if acceptance > 0:
+                tally[STEP] *= math.exp(2 * (accepted - acceptance) / math.sqrt(n + 4))
+        if 2 * n >= draws.shape[1]:
+            tally[LOG_STEPS] += math.log(tally[STEP])
+        copy_into(draws[0, n], state[_POSITION])
+        copy_into(draws[1, n], state[_FORCE])
+    copy_into(u, state[_POSITION])
+
+
+@entry(NOTHING(MODEL, VECTOR, VECTOR, MATRIX, INTEGER, MATRIX, VECTOR, MATRIX))
+def evaluate_unbounded(
+    gradient: ModelKernel,
+    theta: Floats,
+    data: Floats,
+    space: Floats,
+    parameters: int,
+    points: Floats,
+    densities: Floats,
+    forces: Floats,
+) -> None:
+    """The log-density and its gradient at each row of `points`."""
+    target = (theta, data, space, np.zeros(len(theta)), np.empty(parameters))
+    for n in range(len(points)):
+        densities[n] = _log_density(gradient, target, points[n], forces[n])
+
+
+@entry(NOTHING(MATRIX, MATRIX))
+def bend_points(space: Floats, points: Floats) -> None:
+    """Turn rows of `u` into rows of `x`, in place."""
+    for n in range(len(points)):
+        for i in range(len(space)):
+            points[n, i] = bend(points[n, i], space[i, LOW], space[i, HIGH])[0]

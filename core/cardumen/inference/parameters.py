@@ -1,0 +1,234 @@
+"""A model's parameters: its defaults, replaced by what the request says."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cardumen.errors import refusal
+from cardumen.inference import priors
+from cardumen.inference.distributions import distribution_of
+from cardumen.inputs import Inputs, choices, field_name
+from cardumen.result import Notice, notice
+
+_FIELDS = {
+    "lognormal": ("median", "sigma"),
+    "normal": ("mean", "sd"),
+    "beta": ("mean", "sd"),
+    "inverse_gamma": ("shape", "scale"),
+}
+_FEWEST_DRAWS = 30
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter, by default estimated between `lower` and `upper`.
+
+    `form` is one of:
+    - `bounds`, `uniform`, or a prior with a density, whose two numbers are `a` and `b`;
+    - `fixed`, at `a`;
+    - `closed`: the model's kernel maximises over it, or integrates it out with a flat prior on its log.
+      Its bounds serve only to complete a request that gives one of the two;
+    - `required`: there is no default, and `advice` says why.
+
+    A parameter whose `domain` starts at 0 or above is handled on the log scale. Any other is handled in
+    units of `scale`, which should be a change that matters.
+    """
+
+    name: str
+    lower: float = 0.0
+    upper: float = math.inf
+    form: str = "bounds"
+    a: float = math.nan
+    b: float = math.nan
+    domain: tuple[float, float] = (0.0, math.inf)
+    scale: float = 1.0
+    advice: str = ""
+    # The default lower bound stands for zero, which is a sound value: resting on it is no fault.
+    may_vanish: bool = False
+    # A slot of the kernel that this model does not use.
+    hidden: bool = False
+    given: bool = False
+    # The observations behind a `posterior` prior.
+    learnt_from: Set[Hashable] = frozenset()
+
+    @property
+    def is_log(self) -> bool:
+        return self.domain[0] >= 0
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.form != "fixed"
+
+    @property
+    def is_searched(self) -> bool:
+        """Whether an estimator has to move it."""
+        return self.form not in ("fixed", "closed")
+
+    @property
+    def has_density(self) -> bool:
+        return self.form in _FIELDS
+
+
+def unused(name: str, value: float = 0.0) -> Parameter:
+    """A slot that the model holds at `value`, and that a request cannot name."""
+    return Parameter(name, form="fixed", a=value, hidden=True)
+
+
+def resolve(
+    given: Mapping[str, priors.Prior], defaults: Sequence[Parameter], inputs: Inputs
+) -> list[Parameter]:
+    """The `defaults`, in order, with the request's `parameters` applied. Raises `InputError`."""
+    known = [default.name for default in defaults if not default.hidden]
+    for name in given:
+        if name not in known:
+            raise refusal(
+                f"/parameters/{name}", f"`{name}` is not a parameter of this model. {choices(name, known)}"
+            )
+    for default in defaults:
+        if default.form == "required" and default.name not in given:
+            raise refusal(
+                f"/parameters/{default.name}", f"`parameters.{default.name}` is required. {default.advice}"
+            )
+    return [
+        _apply(given[default.name], default, inputs) if default.name in given else default
+        for default in defaults
+    ]
+
+
+def count_estimated(parameters: Iterable[Parameter]) -> int:
+    return sum(parameter.is_estimated for parameter in parameters)
+
+
+def require_observations(count: int, parameters: Sequence[Parameter], pointer: str) -> None:
+    """Refuse a fit with no more observations than estimated parameters."""
+    names = [parameter.name for parameter in parameters if parameter.is_estimated]
+    if count <= len(names):
+        raise refusal(
+            pointer,
+            f"There are {count} observations for {len(names)} estimated parameters ({', '.join(names)}), and a "
+            "fit needs more observations than parameters. Add data, or fix some parameters.",
+        )
+
+
+def stored_parameters(parameters: Iterable[Parameter], given: Mapping[str, priors.Prior]) -> dict[str, Any]:
+    """The request's `parameters` with the defaults filled in. One in closed form has none to show."""
+    stored: dict[str, Any] = {}
+    for parameter in parameters:
+        if parameter.name in given and parameter.form != "bounds":
+            stored[parameter.name] = given[parameter.name].model_dump(mode="json", exclude_none=True)
+        elif parameter.form == "bounds":
+            stored[parameter.name] = {"min": parameter.lower, "max": parameter.upper}
+        elif parameter.form == "fixed" and not parameter.hidden:
+            stored[parameter.name] = {"fixed": parameter.a}
+        elif parameter.has_density:
+            numbers = dict(zip(_FIELDS[parameter.form], (parameter.a, parameter.b), strict=True))
+            stored[parameter.name] = {"prior": parameter.form, **numbers}
+    return stored
+
+
+def reuse_warnings(parameters: Iterable[Parameter], observations: Set[Hashable]) -> list[Notice]:
+    """The warning that a `posterior` prior has already seen some of these observations."""
+    names = ", ".join(p.name for p in parameters if not p.learnt_from.isdisjoint(observations))
+    if not names:
+        return []
+    return [
+        notice(
+            "data_used_twice",
+            f"The prior of {names} comes from a fit to some of these same observations. They count twice, so "
+            "the intervals are too narrow. Use the original prior, or only the new observations.",
+            f"La previa de {names} viene de un ajuste a algunas de estas mismas observaciones. Cuentan dos "
+            "veces y los intervalos son demasiado estrechos. Use la previa original, o solo los datos nuevos.",
+        )
+    ]
+
+
+def _apply(prior: priors.Prior, default: Parameter, inputs: Inputs) -> Parameter:
+    pointer = f"/parameters/{default.name}"
+    parameter = replace(default, given=True, may_vanish=False)
+    if isinstance(prior, priors.Fixed):
+        value = inputs.number(prior.fixed, f"{pointer}/fixed")
+        _require_in_domain(value, default, f"{pointer}/fixed", zero=default.may_vanish)
+        return replace(parameter, form="fixed", a=value, lower=value, upper=value)
+
+    form = getattr(prior, "prior", "bounds")
+    lower, upper = (default.lower, default.upper) if form == "bounds" else default.domain
+    if prior.min is not None:
+        lower = inputs.number(prior.min, f"{pointer}/min")
+        _require_in_domain(lower, default, f"{pointer}/min", zero=form != "bounds")
+    if prior.max is not None:
+        upper = inputs.number(prior.max, f"{pointer}/max")
+        _require_in_domain(upper, default, f"{pointer}/max", zero=False)
+    if form == "bounds" and (math.isinf(upper - lower) or (default.is_log and lower == 0)):
+        raise refusal(pointer, f"`{field_name(pointer)}` has no default bounds: give both `min` and `max`.")
+    if lower >= upper:
+        raise refusal(
+            pointer,
+            f"`{field_name(pointer)}` has `min` {lower:g} and `max` {upper:g}, and `min` must be the smaller. "
+            "To hold it at one value, use `fixed`.",
+        )
+    parameter = replace(parameter, form=form, lower=lower, upper=upper)
+    if isinstance(prior, priors.Bounds | priors.Uniform):
+        return parameter
+    if form != "normal" and not default.is_log:
+        raise refusal(
+            pointer, f"`{default.name}` may be negative, so its prior must be `normal` or `uniform`."
+        )
+    if isinstance(prior, priors.Posterior):
+        parameter = _from_posterior(prior, parameter, inputs, f"{pointer}/assessment")
+    else:
+        parameter = _with_density(prior, parameter, inputs, pointer)
+    if not distribution_of(parameter).mass > 1e-9:
+        raise refusal(
+            pointer,
+            f"The prior of `{default.name}` has next to no probability between {lower:g} and {upper:g}, "
+            "where the parameter must lie. Check its numbers and their unit.",
+        )
+    return parameter
+
+
+def _require_in_domain(value: float, parameter: Parameter, pointer: str, *, zero: bool) -> None:
+    low, high = parameter.domain
+    if value < low or value > high or (value == 0 and parameter.is_log and not zero):
+        wanted = f"above {low:g}" + (f" and at most {high:g}" if math.isfinite(high) else "")
+        raise refusal(
+            pointer, f"`{field_name(pointer)}` is {value:g}, and `{parameter.name}` must be {wanted}."
+        )
+
+
+def _with_density(prior: Any, parameter: Parameter, inputs: Inputs, pointer: str) -> Parameter:
+    first, second = _FIELDS[parameter.form]
+    least = -math.inf if parameter.form == "normal" else 0
+    a = inputs.number(getattr(prior, first), f"{pointer}/{first}", above=least)
+    b = inputs.number(getattr(prior, second), f"{pointer}/{second}", above=0)
+    if parameter.form == "beta":
+        if b * b >= a * (1 - a):
+            raise refusal(
+                pointer,
+                f"No beta distribution has `mean` {a:g} and `sd` {b:g}, as `{field_name(pointer)}` asks: the "
+                "mean must be under 1, and sd² under mean × (1 − mean).",
+            )
+        parameter = replace(parameter, upper=min(parameter.upper, 1.0))
+    if parameter.form == "inverse_gamma" and not parameter.name.startswith("sigma"):
+        raise refusal(
+            pointer, f"`inverse_gamma` is a prior on a variance, and `{parameter.name}` is not a sigma."
+        )
+    return replace(parameter, a=a, b=b)
+
+
+def _from_posterior(prior: priors.Posterior, parameter: Parameter, inputs: Inputs, pointer: str) -> Parameter:
+    source = inputs.source(prior.assessment, pointer)
+    draws = source.draws.get(parameter.name, np.empty(0))
+    logs = np.log(draws[draws > 0])
+    if len(logs) < _FEWEST_DRAWS or np.ptp(logs) == 0:
+        raise refusal(
+            pointer,
+            f"{source.title} has no spread of draws of `{parameter.name}` to make a prior from. Use a fit "
+            "that estimated it by `mcmc`, `sir`, `grid` or `bootstrap`.",
+        )
+    seen = getattr(inputs.data_of(source), "observations", frozenset())
+    return replace(
+        parameter, form="lognormal", a=math.exp(logs.mean()), b=float(logs.std(ddof=1)), learnt_from=seen
+    )
