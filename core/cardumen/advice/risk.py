@@ -133,8 +133,8 @@ def _warnings(request: Risk, data: RiskData, quotas: list[float | None]) -> list
                 "no_uncertainty",
                 "The source is a single best fit, so these risks leave out all doubt about the parameters. "
                 "Use a fit by `mcmc` or `bootstrap` to set a quota.",
-                "La fuente es un único mejor ajuste, así que estos riesgos omiten toda duda sobre los parámetros. "
-                "Use un ajuste por `mcmc` o `bootstrap` para fijar una cuota.",
+                "La fuente es un único mejor ajuste, así que estos riesgos omiten toda duda sobre los "
+                "parámetros. Use un ajuste por `mcmc` o `bootstrap` para fijar una cuota.",
             )
         )
     for goal, quota in zip(request.goals, quotas, strict=True):
@@ -150,8 +150,10 @@ def _warnings(request: Risk, data: RiskData, quotas: list[float | None]) -> list
             inherited.append(
                 notice(
                     "goal_sets_no_limit",
-                    f"Every catch meets the goal `{goal.title}`, so it sets no quota. Choose a stricter goal.",
-                    f"Toda captura cumple la meta `{goal.title}`, así que no fija cuota. Elija una más estricta.",
+                    f"Every catch meets the goal `{goal.title}`, so it sets no quota. Choose a stricter "
+                    "goal.",
+                    f"Toda captura cumple la meta `{goal.title}`, así que no fija cuota. Elija una más "
+                    "estricta.",
                 )
             )
     return inherited

@@ -95,7 +95,8 @@ class Risk(Request):
             if isinstance(policy, CatchSchedule) and len(policy.catches) > self.years:
                 raise refusal(
                     f"/policies/{i}/catches",
-                    f"`policies.{i}.catches` has {len(policy.catches)} years and `years` is {self.years}. Raise `years`.",
+                    f"`policies.{i}.catches` has {len(policy.catches)} years and `years` is {self.years}. "
+                    "Raise `years`.",
                 )
             rules += expand(policy, inputs, f"/policies/{i}", last_catch, self.limit_over_bmsy)
             inputs.limits.require("max_policies", len(rules), "/policies")

@@ -44,8 +44,10 @@ def _likelihood_identified(found: Estimate) -> Check:
     names = ", ".join(unbounded)
     if unbounded:
         text = Text(
-            f"The data do not bound the size or the yield of the stock: the interval of {names} is open. {_WAY_OUT.en}",
-            f"Los datos no acotan el tamaño o el rendimiento del stock: el intervalo de {names} es abierto. {_WAY_OUT.es}",
+            f"The data do not bound the size or the yield of the stock: the interval of {names} is open. "
+            f"{_WAY_OUT.en}",
+            f"Los datos no acotan el tamaño o el rendimiento del stock: el intervalo de {names} es abierto. "
+            f"{_WAY_OUT.es}",
         )
     else:
         text = Text("The data bound K and MSY on both sides.", "Los datos acotan K y el RMS por ambos lados.")
@@ -63,8 +65,8 @@ def _posterior_identified(found: Estimate, data: BiomassData) -> Check:
         text = Text(
             f"The data do not bound the size of the stock: in {share:.0%} of the draws K is over {edge:.3g}, "
             f"so large that the catches leave no mark. {_WAY_OUT.en}",
-            f"Los datos no acotan el tamaño del stock: en el {share:.0%} de las muestras K supera {edge:.3g}, "
-            f"tan grande que las capturas no dejan huella. {_WAY_OUT.es}",
+            f"Los datos no acotan el tamaño del stock: en el {share:.0%} de las muestras K supera "
+            f"{edge:.3g}, tan grande que las capturas no dejan huella. {_WAY_OUT.es}",
         )
     return check("identified", passed, text, severity="fail", value=share, limit=_OUTER_SHARE)
 
@@ -87,11 +89,12 @@ def _contrast(data: BiomassData) -> Check:
         )
     else:
         text = Text(
-            "No index has both fallen and risen by 20%. On such a one-way trip a small productive stock looks "
-            "like a large slow one. Give the productivity a prior from the life history, and compare models.",
+            "No index has both fallen and risen by 20%. On such a one-way trip a small productive stock "
+            "looks like a large slow one. Give the productivity a prior from the life history, and compare "
+            "models.",
             "Ningún índice ha bajado y también subido un 20%. En un viaje de ida así, un stock pequeño y "
-            "productivo se parece a uno grande y lento. Dé una previa a la productividad según la historia de "
-            "vida, y compare modelos.",
+            "productivo se parece a uno grande y lento. Dé una previa a la productividad según la historia "
+            "de vida, y compare modelos.",
         )
     return check("contrast", value >= _CONTRAST, text, severity="warn", value=value, limit=_CONTRAST)
 
@@ -117,10 +120,12 @@ def _residual_runs(residuals: Table) -> Check:
     names = ", ".join(name for name, p in p_values.items() if p < _SIGNIFICANCE)
     if names:
         text = Text(
-            f"The residuals of {names} stay on one side for years, so the model misses a trend and its intervals "
-            "are too narrow. Look for a change of gear or of the environment, or try the error `state_space`.",
-            f"Los residuos de {names} quedan del mismo lado durante años: el modelo pierde una tendencia y sus "
-            "intervalos son muy estrechos. Busque un cambio de arte o del ambiente, o pruebe el error `state_space`.",
+            f"The residuals of {names} stay on one side for years, so the model misses a trend and its "
+            "intervals are too narrow. Look for a change of gear or of the environment, or try the error "
+            "`state_space`.",
+            f"Los residuos de {names} quedan del mismo lado durante años: el modelo pierde una tendencia y "
+            "sus intervalos son muy estrechos. Busque un cambio de arte o del ambiente, o pruebe el error "
+            "`state_space`.",
         )
     else:
         text = Text(

@@ -107,8 +107,9 @@ def read_catch(inputs: Inputs, reference: str | Output) -> Annual:
     if np.isnan(values).any():
         raise refusal(
             "/catch",
-            f"`{catch.label}` has no value in {listed(years[np.isnan(values)])}, and the model needs the catch of "
-            "every year. Write 0 if there was no fishing, or start after the gap with `first_year`.",
+            f"`{catch.label}` has no value in {listed(years[np.isnan(values)])}, and the model needs the "
+            "catch of every year. Write 0 if there was no fishing, or start after the gap with "
+            "`first_year`.",
         )
     require_not_negative(catch, "/catch", "a catch")
     if not values.any():
@@ -123,8 +124,8 @@ def require_not_negative(column: Annual, pointer: str, what: str) -> None:
     if negative.any():
         raise refusal(
             pointer,
-            f"`{column.label}` is {column.values[negative][0]:g} in {column.years[negative][0]}, and {what} cannot "
-            "be negative. If that is a code for a missing value, replace it.",
+            f"`{column.label}` is {column.values[negative][0]:g} in {column.years[negative][0]}, and {what} "
+            "cannot be negative. If that is a code for a missing value, replace it.",
         )
 
 

@@ -39,8 +39,8 @@ class BiomassIndex(Fields):
         if self.distribution == "lognormal" and (values <= 0).any():
             raise refusal(
                 f"{pointer}/values",
-                f"`{column.label}` is {values[values <= 0][0]:g} in {years[values <= 0][0]}, and a lognormal index "
-                "must be positive. Leave the cell empty if nothing was measured.",
+                f"`{column.label}` is {values[values <= 0][0]:g} in {years[values <= 0][0]}, and a "
+                "lognormal index must be positive. Leave the cell empty if nothing was measured.",
             )
         require_not_negative(column, f"{pointer}/values", "an index")
         if not values.any():
@@ -53,8 +53,8 @@ class BiomassIndex(Fields):
             if np.isnan(se).any():
                 raise refusal(
                     f"{pointer}/se",
-                    f"`{errors.label}` has no value in {listed(years[np.isnan(se)])}, where `{column.label}` has "
-                    "one. Give every observation its error, 0 if none is known.",
+                    f"`{errors.label}` has no value in {listed(years[np.isnan(se)])}, where "
+                    f"`{column.label}` has one. Give every observation its error, 0 if none is known.",
                 )
         index = IndexData(
             self.name or column.name, years, values, se, self.timing, self.distribution == "normal"
@@ -66,8 +66,8 @@ class BiomassIndex(Fields):
         if years[0] < first:
             raise refusal(
                 pointer,
-                f"`{column.label}` has a value in {listed(years[years < first])}, and `{catch.label}` is missing "
-                f"until {first}. Add those catches, or set `first_year` to {first}.",
+                f"`{column.label}` has a value in {listed(years[years < first])}, and `{catch.label}` is "
+                f"missing until {first}. Add those catches, or set `first_year` to {first}.",
             )
         latest = last if self.timing else last + 1
         if years[-1] > latest:
@@ -78,6 +78,6 @@ class BiomassIndex(Fields):
             )
             raise refusal(
                 pointer,
-                f"`{column.label}` has a value in {years[-1]}, and `{catch.label}` is missing from {last + 1}: "
-                f"{reach} catch. Add the catches, or set `last_year` to {latest}.",
+                f"`{column.label}` has a value in {years[-1]}, and `{catch.label}` is missing from "
+                f"{last + 1}: {reach} catch. Add the catches, or set `last_year` to {latest}.",
             )

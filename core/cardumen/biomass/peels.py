@@ -68,8 +68,10 @@ def add_peel_diagnostics(
         result.warnings.append(
             notice(
                 "doubtful_peels",
-                f"The refits that end in {years} did not converge or sit on a bound. Read the peels with care.",
-                f"Los reajustes que terminan en {years} no convergieron o están en un límite. Léalos con cautela.",
+                f"The refits that end in {years} did not converge or sit on a bound. Read the peels with "
+                "care.",
+                f"Los reajustes que terminan en {years} no convergieron o están en un límite. Léalos con "
+                "cautela.",
             )
         )
 
@@ -88,10 +90,11 @@ def _retrospective(refits: _Refits, data: BiomassData, full: Estimate) -> tuple[
     if not passed:
         en, es = ("optimistic", "optimista") if rho > 0 else ("pessimistic", "pesimista")
         text = Text(
-            f"{text.en} Each year's assessment would have been more {en} than today's, and today's may be too. "
-            "Look for unreported catch, or a drift in catchability or productivity.",
-            f"{text.es} La evaluación de cada año habría sido más {es} que la de hoy, y la de hoy puede serlo "
-            "también. Busque captura no declarada, o una deriva de la capturabilidad o la productividad.",
+            f"{text.en} Each year's assessment would have been more {en} than today's, and today's may be "
+            "too. Look for unreported catch, or a drift in catchability or productivity.",
+            f"{text.es} La evaluación de cada año habría sido más {es} que la de hoy, y la de hoy puede "
+            "serlo también. Busque captura no declarada, o una deriva de la capturabilidad o la "
+            "productividad.",
         )
     return rows, check("retrospective", passed, text, severity="warn", value=rho, limit=_RHO_RANGE[rho > 0])
 
@@ -143,8 +146,8 @@ def _skill(rows: Table) -> Check:
     )
     if not mase < 1:
         text = Text(
-            f"{text.en} It has shown no skill at forecasting: trust its projections less, reassess often, and "
-            "try other models.",
+            f"{text.en} It has shown no skill at forecasting: trust its projections less, reassess often, "
+            "and try other models.",
             f"{text.es} No ha mostrado capacidad de pronóstico: confíe menos en sus proyecciones, reevalúe a "
             "menudo y pruebe otros modelos.",
         )

@@ -120,8 +120,8 @@ class BiomassDynamics(Request):
         if self.error == "state_space" and not isinstance(self.chosen_estimator, Mcmc):
             raise refusal(
                 "/estimator/type",
-                f"`{self.chosen_estimator.type}` cannot fit a `state_space` model, which has an unknown biomass "
-                "in every year. Use the estimator `mcmc`, or the error `observation` or `process`.",
+                f"`{self.chosen_estimator.type}` cannot fit a `state_space` model, which has an unknown "
+                "biomass in every year. Use the estimator `mcmc`, or the error `observation` or `process`.",
             )
         if self.error != "process":
             return
@@ -181,15 +181,16 @@ class BiomassDynamics(Request):
             if sigma.form == "closed" and len(index.years) <= 1 + q.is_estimated:
                 raise refusal(
                     f"/indices/{j}/values",
-                    f"The index `{index.name}` has {len(index.years)} observations, too few to tell its error. "
-                    f"Fix `{sigma.name}`, give it a prior, or give the index its `se`.",
+                    f"The index `{index.name}` has {len(index.years)} observations, too few to tell its "
+                    f"error. Fix `{sigma.name}`, give it a prior, or give the index its `se`.",
                 )
         if self.lag is not None:
             survival, rho = parameters[SURVIVAL], parameters[RHO].a
             if survival.lower * max(rho, 1) >= 1 or (rho > 1 and survival.upper * rho >= 1):
                 raise refusal(
                     "/parameters/survival",
-                    f"`survival` must stay under {1 / max(rho, 1):g}, or the unfished stock would grow without end.",
+                    f"`survival` must stay under {1 / max(rho, 1):g}, or the unfished stock would grow "
+                    "without end.",
                 )
             if parameters[STEEPNESS].upper <= 0.2:
                 raise refusal(
@@ -203,8 +204,8 @@ class BiomassDynamics(Request):
             if left <= count_estimated(parameters[:FIRST_INDEX]) + 2:
                 raise refusal(
                     "/diagnostics",
-                    f"`diagnostics` refits without the last {PEELS} years, which leaves {left} observations: too "
-                    "few for this model. Remove `diagnostics`, or add years.",
+                    f"`diagnostics` refits without the last {PEELS} years, which leaves {left} "
+                    "observations: too few for this model. Remove `diagnostics`, or add years.",
                 )
 
     def _warnings(self, data: BiomassData) -> list[Notice]:
@@ -213,7 +214,8 @@ class BiomassDynamics(Request):
             warnings.append(
                 notice(
                     "index_past_catch",
-                    f"There is an index but no catch for {last + 1}. It is fitted, and status is that of {last}.",
+                    f"There is an index but no catch for {last + 1}. It is fitted, and status is that of "
+                    f"{last}.",
                     f"Hay índice pero no captura para {last + 1}. Se ajusta, y el estado es el de {last}.",
                 )
             )
@@ -222,7 +224,8 @@ class BiomassDynamics(Request):
                 notice(
                     "se_as_cv",
                     "`se` is on the log scale, so for a normal index it is taken as a share of each value.",
-                    "`se` está en escala logarítmica; en un índice normal se toma como fracción de cada valor.",
+                    "`se` está en escala logarítmica; en un índice normal se toma como fracción de cada "
+                    "valor.",
                 )
             )
         if isinstance(self.growth, GrowthCurve):
@@ -244,8 +247,8 @@ def _with_effort(data: BiomassData, effort: Annual) -> BiomassData:
     if idle.any():
         raise refusal(
             "/effort",
-            f"`{effort.label}` is 0 in {data.years[idle][0]}, a year with a catch. Leave the cell empty if the "
-            "effort is unknown.",
+            f"`{effort.label}` is 0 in {data.years[idle][0]}, a year with a catch. Leave the cell empty if "
+            "the effort is unknown.",
         )
     if not (values * data.catch > 0).any():
         raise refusal("/effort", f"`{effort.label}` has no value in any year with a catch.")

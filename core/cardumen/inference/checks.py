@@ -62,7 +62,8 @@ def enough_weight(ess: float) -> Check:
     if not passed:
         text = Text(
             f"{text.en} A few proposals carry the whole posterior: raise `proposals`, or use `mcmc`.",
-            f"{text.es} Unas pocas propuestas sostienen toda la posterior: aumente `proposals`, o use `mcmc`.",
+            f"{text.es} Unas pocas propuestas sostienen toda la posterior: aumente `proposals`, o use "
+            "`mcmc`.",
         )
     return check("converged", passed, text, severity="fail", value=ess, limit=_FEWEST_WEIGHTS)
 
@@ -79,12 +80,14 @@ def fine_enough(cells: float, imbalance: float, clipped: list[str]) -> Check:
         names = ", ".join(clipped)
         text = Text(
             f"The data pull {names} past the far tail of its prior, where the grid ends. Check the prior.",
-            f"Los datos llevan {names} más allá de la cola de su previa, donde acaba la malla. Revise la previa.",
+            f"Los datos llevan {names} más allá de la cola de su previa, donde acaba la malla. Revise la "
+            "previa.",
         )
     else:
         text = Text(
             "The grid is too coarse for this posterior. Raise `points`, narrow the priors, or use `mcmc`.",
-            "La malla es demasiado gruesa para esta posterior. Aumente `points`, estreche las previas, o use `mcmc`.",
+            "La malla es demasiado gruesa para esta posterior. Aumente `points`, estreche las previas, o "
+            "use `mcmc`.",
         )
     return check("converged", passed, text, severity="fail", value=cells, limit=_FEWEST_CELLS)
 
@@ -141,7 +144,8 @@ def bounded_refit_warnings(bounded: int, count: int) -> list[Notice]:
         notice(
             "refits_on_bounds",
             f"{bounded} of {count} refits ended with a parameter on a bound. They are kept in the draws.",
-            f"{bounded} de {count} reajustes terminaron con un parámetro en un límite. Siguen en las muestras.",
+            f"{bounded} de {count} reajustes terminaron con un parámetro en un límite. Siguen en las "
+            "muestras.",
         )
     ]
 
@@ -168,8 +172,10 @@ def default_prior_warnings(parameters: Iterable[Parameter]) -> list[Notice]:
     return [
         notice(
             "default_prior",
-            f"The default prior was used for {names}; the stored request shows it. Give your own where you know more.",
-            f"Se usó la previa por omisión para {names}; la solicitud guardada la muestra. Dé la suya si sabe más.",
+            f"The default prior was used for {names}; the stored request shows it. Give your own where you "
+            "know more.",
+            f"Se usó la previa por omisión para {names}; la solicitud guardada la muestra. Dé la suya si "
+            "sabe más.",
         )
     ]
 

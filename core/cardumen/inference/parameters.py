@@ -108,8 +108,8 @@ def require_observations(count: int, parameters: Sequence[Parameter], pointer: s
     if count <= len(names):
         raise refusal(
             pointer,
-            f"There are {count} observations for {len(names)} estimated parameters ({', '.join(names)}), and a "
-            "fit needs more observations than parameters. Add data, or fix some parameters.",
+            f"There are {count} observations for {len(names)} estimated parameters ({', '.join(names)}), "
+            "and a fit needs more observations than parameters. Add data, or fix some parameters.",
         )
 
 
@@ -140,7 +140,8 @@ def reuse_warnings(parameters: Iterable[Parameter], observations: Set[Hashable])
             f"The prior of {names} comes from a fit to some of these same observations. They count twice, so "
             "the intervals are too narrow. Use the original prior, or only the new observations.",
             f"La previa de {names} viene de un ajuste a algunas de estas mismas observaciones. Cuentan dos "
-            "veces y los intervalos son demasiado estrechos. Use la previa original, o solo los datos nuevos.",
+            "veces y los intervalos son demasiado estrechos. Use la previa original, o solo los datos "
+            "nuevos.",
         )
     ]
 
@@ -166,8 +167,8 @@ def _apply(prior: priors.Prior, default: Parameter, inputs: Inputs) -> Parameter
     if lower >= upper:
         raise refusal(
             pointer,
-            f"`{field_name(pointer)}` has `min` {lower:g} and `max` {upper:g}, and `min` must be the smaller. "
-            "To hold it at one value, use `fixed`.",
+            f"`{field_name(pointer)}` has `min` {lower:g} and `max` {upper:g}, and `min` must be the "
+            "smaller. To hold it at one value, use `fixed`.",
         )
     parameter = replace(parameter, form=form, lower=lower, upper=upper)
     if isinstance(prior, priors.Bounds | priors.Uniform):
