@@ -5,7 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, get_args
 
+from cardumen.advice.average_request import ModelAverage
+from cardumen.advice.bioeconomic_request import Bioeconomic
+from cardumen.advice.comparison_request import Comparison
 from cardumen.advice.risk_request import Risk
+from cardumen.biomass.catch_msy_request import CatchMsy
 from cardumen.biomass.request import BiomassDynamics
 from cardumen.context import Context
 from cardumen.request import Request
@@ -43,6 +47,10 @@ METHODS: dict[str, Method] = {
     method.name: method
     for method in [
         Method(BiomassDynamics, "cardumen.biomass.fit"),
+        Method(CatchMsy, "cardumen.biomass.catch_msy"),
+        Method(Comparison, "cardumen.advice.comparison"),
+        Method(ModelAverage, "cardumen.advice.average"),
         Method(Risk, "cardumen.advice.risk"),
+        Method(Bioeconomic, "cardumen.advice.bioeconomic"),
     ]
 }
