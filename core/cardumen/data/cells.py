@@ -1,6 +1,8 @@
 """What a cell holds: a number, nothing, a mistyped number or words."""
 
 import re
+from collections.abc import Iterable
+from itertools import filterfalse
 
 from cardumen.data.grid import Cell, cell_text
 
@@ -51,6 +53,12 @@ _NOTE = re.compile(r"[*†‡]|#(?: |$)|(?:sources?|fuentes?|not[ae]s?|elaboraci
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(NUMERALS["."].fullmatch(cell) or NUMERALS[","].fullmatch(cell))
+
+
+def not_numbers(cells: Iterable[Cell]) -> list[str]:
+    """The cells that fail `is_number`, found with no Python call for each."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    return list(filterfalse(NUMERALS[","].fullmatch, filterfalse(NUMERALS["."].fullmatch, texts)))
 
 
 def is_missing(cell: Cell) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import filterfalse
 from typing import Literal
 
-from cardumen.data.cells import is_error, is_missing, is_number, is_numberlike
+from cardumen.data.cells import is_error, is_missing, is_number, is_numberlike, not_numbers
 from cardumen.data.grid import Cell, Field, column_letters
 from cardumen.data.headers import names_labels, names_quantity, names_remarks
 from cardumen.data.series import Kind
@@ -15,10 +15,9 @@ Content = Literal["number", "text"]
 
 def content_of(field: Field, kind: Kind) -> Content | None:
     """What a field holds, or `None`, with a note, if it is no part of the series."""
-    distinct = list(dict.fromkeys(field.cells))
-    others = list(filterfalse(is_number, distinct))
+    others = not_numbers(field.distinct)
     words = list(filterfalse(is_missing, others))
-    has_numbers = len(others) < len(distinct)
+    has_numbers = len(others) < len(field.distinct)
     if not field.header and has_numbers:
         _require_row_numbers(field)
         return _set_aside(field, "it only numbers the rows")
@@ -41,7 +40,7 @@ def word_refusal(field: Field, word: Cell, advice: str = "") -> InputError:
     return field.refusal(word, cause + advice)
 
 
-def _require_text(field: Field, words: Sequence[Cell], kind: Kind, *, has_numbers: bool) -> None:
+def _require_text(field: Field, words: Sequence[str], kind: Kind, *, has_numbers: bool) -> None:
     """Refuse a field with words that was meant to hold numbers."""
     if names_quantity(field.header):
         raise word_refusal(field, words[0])
@@ -53,7 +52,7 @@ def _require_text(field: Field, words: Sequence[Cell], kind: Kind, *, has_number
         if sum(not is_missing(cell) for cell in field.cells) >= 2 * count:
             raise word_refusal(field, words[0], " If the column holds codes, add `id` to its header.")
         field.grid.notes.append(f"{field.title} holds more words than numbers and was read as text.")
-    elif has_numbers or 2 * sum(is_numberlike(w) and not str(w)[0].isalpha() for w in words) > len(words):
+    elif has_numbers or 2 * sum(is_numberlike(w) and not w[0].isalpha() for w in words) > len(words):
         raise word_refusal(field, words[0], " If the column holds remarks, head it `notes`.")
 
 

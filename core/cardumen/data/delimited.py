@@ -14,6 +14,7 @@ from cardumen.limits import Limits
 # A tie goes to the first: a comma is the likeliest to stand inside a cell.
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_QUOTED = re.compile(r'"((?:[^"\n]|"")*+)"')
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_ROWS = 200
 
@@ -54,12 +55,16 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 
 def _separator(sample: str, mark: str | None) -> str:
     """The separator that lays bare the most numbers."""
+    sample = _QUOTED.sub(lambda found: "0" if is_number(found[1].strip()) else "x", sample)
     scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
     if _score(sample, " ")[0] > 2 * max(scores[best][0], 1) and (best == "," or scores[best][0] == 0):
         return " "
-    one_column = best == "," == mark and all(is_number(row) for row in sample.splitlines()[1:-1] if row)
-    return ";" if one_column and "," not in sample.partition("\n")[0] else best if scores[best][1] else ","
+    header, *rows = sample.splitlines() or [""]
+    # One column of numbers with decimal commas has no separator, so any other than the comma will do.
+    if mark == "," and "," not in header and all(is_number(row) for row in rows[:-1] if row) and best == ",":
+        return ";"
+    return best if scores[best][1] else ","
 
 
 def _score(sample: str, separator: str) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 import re
 
-from cardumen.data.cells import needs_apostrophe
+from cardumen.data.cells import is_number, needs_apostrophe
 from cardumen.data.numerals import TWO_WAYS
 from cardumen.data.series import Column, Series, Value
 
@@ -14,12 +14,15 @@ def series_to_csv(series: Series) -> str:
     """
     last = series.columns[-1]
     headers = [_header(column, plus=series.plus_group and column is last) for column in series.columns]
+    if series.kind == "table":
+        # With no `year` beside them, headers that are numbers would pass for a record.
+        headers = ["'" * is_number(header) + header for header in headers]
     columns = [series.values[column.name] for column in series.columns]
     timings = {fleet.name: fleet.timing for fleet in series.fleets if fleet.timing is not None}
     if timings:
         headers.insert(2, "timing")
         columns.insert(2, [timings.get(str(name)) for name in series.values["fleet"]])
-    written = [{value: _quoted(_cell(value)) for value in set(column)} for column in columns]
+    written = [{value: _cell(value) for value in set(column)} for column in columns]
     rows = (",".join(map(dict.__getitem__, written, row)) for row in zip(*columns, strict=True))
     return "\n".join([",".join(map(_quoted, headers)), *rows, ""])
 
@@ -36,12 +39,12 @@ def _cell(value: Value) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        return "'" * needs_apostrophe(value) + value
+        return _quoted("'" * needs_apostrophe(value) + value, always=" " in value)
     text = repr(value).removesuffix(".0")
     # A fourth decimal shows any reader that the point is not a thousands mark.
     return text + "0" if TWO_WAYS.fullmatch(text) else text
 
 
-def _quoted(text: str) -> str:
+def _quoted(text: str, *, always: bool = False) -> str:
     """Unlike `csv.writer`, this also quotes the separators that another locale would split at."""
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\t\r\n]', text) else text
+    return '"' + text.replace('"', '""') + '"' if always or re.search(r'[,;|"\t\r\n]', text) else text

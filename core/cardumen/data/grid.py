@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from cardumen.errors import Fault, InputError, TooLargeError
 from cardumen.limits import Limits
@@ -58,6 +59,11 @@ class Field:
     @property
     def title(self) -> str:
         return quoted(self.header) if self.header else column_letters(self.position)
+
+    @cached_property
+    def distinct(self) -> list[Cell]:
+        """Each content once, in the order of the file."""
+        return list(dict.fromkeys(self.cells))
 
     def place(self, cell: Cell) -> str:
         """Where `cell` first stands."""

@@ -43,7 +43,8 @@ _LABELS = re.compile(
     r"|sample|muestra|tag|vessel|barco|source|fuente"
 )
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
-_BOUND = r"\d{1,6}(?:[.,]\d{1,12})?"
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
+_BOUND = r"\d{1,6}(?:[.,]\d{1,15})?(?:e[-+]0?[0-3])?"
 _CLASS = re.compile(
     r"(?:(?:age|edad|length|len|talla|clase|class|[aelx])[ _.]*)?(?P<from>>=|≥|\+)? ?"
     rf"(?P<bound>{_BOUND})(?: ?(?:-|–|a|to) ?{_BOUND})? ?(?:cm|mm|anos?|years?|yr)? ?"
@@ -66,6 +67,7 @@ def slug(text: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """The header without its first brackets, and what they held."""
+    header = header.translate(_WIDE_BRACKETS)
     found = _BRACKETS.search(header, 0, LONGEST_HEADER)
     if not found:
         return header, None
@@ -96,11 +98,11 @@ def size_class(cell: Cell) -> SizeClass | None:
     found = _CLASS.fullmatch(_unaccented(split_unit(cell_text(cell))[0]))
     if not found:
         return None
-    return SizeClass(float(found["bound"].replace(",", ".")), bool(found["from"] or found["plus"]))
+    return SizeClass(round(float(found["bound"].replace(",", ".")), 6), bool(found["from"] or found["plus"]))
 
 
 def class_name(bound: float) -> str:
-    return f"{bound:.12f}".rstrip("0").rstrip(".") if bound < 1 else f"{bound:.15g}"
+    return f"{bound:.6f}".rstrip("0").rstrip(".")
 
 
 def name_columns(fields: Sequence[Field], year: Field | None = None) -> list[Column]:

@@ -10,7 +10,7 @@ from cardumen.data.grid import SPARE_ROWS, Grid, file_refusal, listed, over_limi
 from cardumen.data.records import records_grid
 from cardumen.limits import Limits
 
-_START = re.compile(r'\s*(?:\[\s*[-\d"{\[\]]|\{\s*["\'}])')
+_START = re.compile(r'\s*(?:(?://|```).*+\s*+)?(?:\[\s*[-\d"{\[\]]|\{\s*["\'}])')
 _NOT_BRACKETS = re.compile(r'"(?:[^"\\]|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 _SPACE = re.compile(r"\s*")
 _SHAPES = (

@@ -36,7 +36,8 @@ def find_fields(grid: Grid, kind: Kind, limits: Limits) -> tuple[list[Field], Fi
     _fill_merged(grid, heading)
     aside = _titles(grid, heading)
     body = range(heading.body, len(grid.rows))
-    aside |= {index: "the header again" for index in body if _repeats_header(grid, heading, index)}
+    if not grid.records and len(header_row := grid.rows[heading.row]) > 1:
+        aside |= {index: "the header again" for index in body if grid.rows[index] == header_row}
     if heading.year is None:
         aside |= _table_footer(grid, heading)
     else:
@@ -72,10 +73,6 @@ def _first(row: list[Cell]) -> tuple[int, Cell]:
 def _refusal(grid: Grid, heading: Heading, index: int, position: int, cause: str) -> InputError:
     cell = cell_at(grid.rows[index], position)
     return grid.refusal(grid.lines[index], position, _header(heading, position), cell, cause)
-
-
-def _repeats_header(grid: Grid, heading: Heading, index: int) -> bool:
-    return not grid.records and grid.rows[index] == grid.rows[heading.row] and len(grid.rows[index]) > 1
 
 
 def _titles(grid: Grid, heading: Heading) -> Aside:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cardumen.data.cells import is_missing, is_number, is_summary, label
+from cardumen.data.cells import is_missing, is_summary, label, not_numbers
 from cardumen.data.contents import content_of, word_refusal
 from cardumen.data.grid import Cell, Field, cell_text, file_refusal, listed, over_limit, quoted
 from cardumen.data.headers import SizeClass, class_name, meaning, size_class, slug, split_unit
@@ -95,8 +95,8 @@ def _take(fields: list[Field], *names: str) -> Field | None:
 
 
 def _require_numbers(field: Field) -> None:
-    for cell in dict.fromkeys(field.cells):
-        if not is_number(cell) and not is_missing(cell):
+    for cell in not_numbers(field.distinct):
+        if not is_missing(cell):
             raise word_refusal(field, cell)
 
 
@@ -146,7 +146,7 @@ def _wide_classes(fields: Sequence[Field], kind: Kind) -> dict[Cell, SizeClass]:
 
 def _long_classes(field: Field, kind: Kind, limits: Limits) -> dict[Cell, SizeClass]:
     classes = {}
-    for cell in dict.fromkeys(field.cells):
+    for cell in field.distinct:
         if (found := size_class(cell)) is None:
             raise field.refusal(cell, f", which is not {_NOUNS[kind]}. Write it like {_EXAMPLES[kind]}.")
         classes[cell] = found
@@ -176,7 +176,7 @@ def _note_long(classes: Field, values: Field, absent: int) -> None:
 
 def _fleet_names(field: Field) -> list[str]:
     names: dict[Cell, str] = {}
-    for cell in dict.fromkeys(field.cells):
+    for cell in field.distinct:
         names[cell] = slug(label(cell) or "")
         if not names[cell]:
             raise field.refusal(

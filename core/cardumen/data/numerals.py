@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 from statistics import median
 
-from cardumen.data.cells import NUMERALS, is_missing
+from cardumen.data.cells import MISSING, NUMERALS
 from cardumen.data.grid import Cell, Field, file_refusal, listed, quoted
 from cardumen.data.series import Value
 
@@ -33,42 +34,43 @@ def decimal_mark(option: str | None) -> str | None:
 
 def read_numbers(fields: Sequence[Field], given: str | None) -> list[list[Value]]:
     """The values of fields whose cells are all numbers or missing."""
-    distinct = [list(dict.fromkeys(field.cells)) for field in fields]
-    numerals = [[c for c in cells if isinstance(c, str) and not is_missing(c)] for cells in distinct]
+    numerals = [[c for c in f.distinct if isinstance(c, str) and c.lower() not in MISSING] for f in fields]
     doubtful = [list(filter(TWO_WAYS.fullmatch, texts)) for texts in numerals]
     shown = given or _shown_mark(fields, numerals)
     mark = shown or _assumed_mark(fields, doubtful)
     columns = []
-    for field, cells, texts, unsure in zip(fields, distinct, numerals, doubtful, strict=True):
+    for field, texts, unsure in zip(fields, numerals, doubtful, strict=True):
         if given and (misfit := _misfit(texts, given)):
             raise field.refusal(
                 misfit, f", which is not a number under `?decimal={_NAMES[given]}`. Correct it or the option."
             )
-        numbers: dict[Cell, float] = {cell: cell for cell in cells if not isinstance(cell, str)}
-        numbers.update((text, _value(text, mark)) for text in texts)
+        numbers: dict[Cell, float] = {cell: cell for cell in field.distinct if not isinstance(cell, str)}
+        numbers.update(zip(texts, _values(texts, mark), strict=True))
         if not all(map(math.isfinite, numbers.values())):
             endless = next(cell for cell, value in numbers.items() if not math.isfinite(value))
             raise field.refusal(endless, ", which is not a finite number. Correct it, or leave it empty.")
         if unsure and not given:
             _require_in_scale(field, numbers, unsure, mark, assumed=shown is None)
         _note(field, texts, mark)
-        if marks := [cell for cell in cells if cell not in numbers and cell not in ("", "NA")]:
+        absent = (
+            filterfalse(numbers.__contains__, field.distinct) if len(numbers) < len(field.distinct) else ()
+        )
+        if marks := [cell for cell in absent if cell not in ("", "NA")]:
             field.grid.notes.append(f"In {field.title}, {listed(map(quoted, marks))} was read as missing.")
         columns.append(list[Value](map(numbers.get, field.cells)))
     return columns
 
 
-def _value(text: str, mark: str) -> float:
-    try:
-        return float(text if mark == "." else text.translate(_TO_PYTHON[mark]))
-    except ValueError:
-        return float(text.translate(_TO_PYTHON[mark]))
+def _values(texts: list[str], mark: str) -> list[float]:
+    # Translating a whole column at once is several times quicker than cell by cell.
+    return list(map(float, "\n".join(texts).translate(_TO_PYTHON[mark]).split()))
 
 
 def _misfit(texts: list[str], mark: str) -> str | None:
     """The first numeral that cannot be read with this decimal mark."""
-    other, fits = _OTHER[mark], NUMERALS[mark].fullmatch
-    return next((text for text in texts if other in text and not fits(text)), None)
+    if _OTHER[mark] not in "".join(texts):
+        return None
+    return next(filterfalse(NUMERALS[mark].fullmatch, texts), None)
 
 
 def _shown_mark(fields: Sequence[Field], numerals: list[list[str]]) -> str | None:
@@ -118,7 +120,7 @@ def _require_in_scale(
 
 
 def _readings(text: str) -> str:
-    small, large = sorted((_value(text, mark) for mark in _OTHER), key=abs)
+    small, large = sorted((_values([text], mark)[0] for mark in _OTHER), key=abs)
     return f", which could be {large:.0f} or about {small:.1f}"
 
 
@@ -127,5 +129,6 @@ def _note(field: Field, texts: list[str], mark: str) -> None:
     if mark == "," and commas not in notes and any("," in text for text in texts):
         notes.append(commas)
     grouping = re.compile(f"[{_OTHER[mark]} '’\u00a0\u2009\u202f]")
-    if text := next(filter(grouping.search, texts), None):
-        notes.append(f"{field.title} has thousands marks: {quoted(text)} is {_value(text, mark):.15g}.")
+    if grouping.search("".join(texts)):
+        text = next(filter(grouping.search, texts))
+        notes.append(f"{field.title} has thousands marks: {quoted(text)} is {_values([text], mark)[0]:.15g}.")

@@ -61,7 +61,7 @@ def _table(fields: list[Field], mark: str | None) -> Series:
     for field, column in zip(kept, columns, strict=True):
         if contents[field.position] == "text":
             column.type = "text"
-            labels = {cell: label(cell) for cell in set(field.cells)}
+            labels = {cell: label(cell) for cell in field.distinct}
             read[field.position] = [labels[cell] for cell in field.cells]
     cells = _without_blank_rows([read[field.position] for field in kept], kept)
     if not cells or not cells[0]:
@@ -77,7 +77,7 @@ def _table_years(field: Field) -> list[Value] | None:
     """Seasons and dates in a table's `year` are read as in any other series."""
     if meaning(field.header) != "year":
         return None
-    if not all(is_missing(cell) or parse_year(cell) in CALENDAR for cell in set(field.cells)):
+    if not all(is_missing(cell) or parse_year(cell) in CALENDAR for cell in field.distinct):
         return None
     return list(map(year_lookup(field).get, field.cells))
 
@@ -86,10 +86,10 @@ def _without_plus(field: Field) -> Field:
     """The oldest age or the largest length may be written `15+`."""
     if meaning(field.header) not in ("age", "length", "length_lower"):
         return field
-    marked = [cell for cell in set(field.cells) if isinstance(cell, str) and cell.endswith("+")]
+    marked = [cell for cell in field.distinct if isinstance(cell, str) and cell.endswith("+")]
     if len(marked) != 1 or not is_number(bare := marked[0][:-1]) or not (top := size_class(bare)):
         return field
-    if any(found and found.bound > top.bound for found in map(size_class, set(field.cells))):
+    if any(found and found.bound > top.bound for found in map(size_class, field.distinct)):
         return field
     field.grid.notes.append(f"In {field.title}, {quoted(marked[0])} was read as {bare}.")
     return replace(field, cells=[bare if cell == marked[0] else cell for cell in field.cells])

@@ -1,7 +1,7 @@
 """Reads a workbook with calamine, as a process of its own.
 
-calamine lays a sheet out as a full rectangle, and aborts the process when that cannot be allocated: two cells
-in far corners are enough (github.com/tafia/calamine/issues/693). So it never runs inside the caller. This
+calamine lays a sheet out as a full rectangle, so two cells far apart can take gigabytes, and it aborts the
+process when an allocation fails (github.com/tafia/calamine/issues/693). So it never runs in the caller. This
 file is run by its path and imports nothing of the package, so as to start quickly.
 
 The request (on standard input) and the reply (on standard output) are dictionaries in `marshal` format.

@@ -33,6 +33,7 @@ _CHILD = Path(__file__).with_name("workbook_child.py")
 _SECONDS = 120
 _BASE_MEMORY = 500_000_000
 _MEMORY_PER_BYTE = 8
+_OUT_OF_ROOM = (b"Cell limit exceeded", b"memory allocation", b"MemoryError")
 _DAMAGED = (
     "The workbook cannot be read: it is damaged or cut short. Open it, and save it again as XLSX or CSV."
 )
@@ -100,7 +101,7 @@ def _ask_child(content: bytes, sheet: str | None, limits: Limits) -> dict[str, A
         )
     except subprocess.TimeoutExpired:
         raise file_refusal(f"The workbook was not read in {_SECONDS} s. Save the sheet as CSV.") from None
-    if b"memory allocation" in child.stderr or b"MemoryError" in child.stderr:
+    if any(sign in child.stderr for sign in _OUT_OF_ROOM):
         size = "The workbook is damaged, or has cells so far from its table that it is too large to unpack"
         raise over_limit(limits, "max_unpacked_bytes", size)
     if b"ModuleNotFoundError" in child.stderr:

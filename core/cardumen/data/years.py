@@ -13,6 +13,8 @@ CALENDAR = range(1000, 3000)
 
 _PLAIN = re.compile(r"(0|[1-9]\d{0,3})(?:[.,]0{1,2})?|(\d{4})[.,]0+", re.ASCII)
 _DRESSED = re.compile(r"'?([12])[., '\u00a0\u202f]?(\d{3})(?:[.,]0+)? ?[*†‡]*", re.ASCII)
+# With fewer than three decimals, the format has rounded the year.
+_EXPONENT = re.compile(r"[12][.,]\d{3,}[eE]\+?0?3", re.ASCII)
 _SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})", re.ASCII)
 
 
@@ -24,6 +26,8 @@ def parse_year(cell: Cell) -> int | None:
         return int(found[1] or found[2])
     if found := _DRESSED.fullmatch(cell):
         return int(found[1] + found[2])
+    if _EXPONENT.fullmatch(cell):
+        return parse_year(float(cell.replace(",", ".")))
     if found := _SEASON.fullmatch(cell):
         return int(found[1]) if str(int(found[1]) + 1).endswith(found[2]) else None
     if found := DATE.fullmatch(cell):
@@ -33,7 +37,7 @@ def parse_year(cell: Cell) -> int | None:
 
 def year_lookup(field: Field) -> dict[Cell, int]:
     """The year of each distinct cell that has one. Notes those that were not plain years."""
-    years = {cell: year for cell in dict.fromkeys(field.cells) if (year := parse_year(cell)) is not None}
+    years = {cell: year for cell in field.distinct if (year := parse_year(cell)) is not None}
     odd = next((cell for cell in years if isinstance(cell, str) and not _PLAIN.fullmatch(cell)), None)
     if odd is not None:
         field.grid.notes.append(f"{field.title} was read as years: {quoted(odd)} is {years[odd]}, and so on.")

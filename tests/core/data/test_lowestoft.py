@@ -1,0 +1,67 @@
+"""Lowestoft files, of simulated data."""
+
+import pytest
+
+from cardumen.data.export import series_to_csv
+
+HEAD = "Simulated\n1 2\n2001 2002\n1 3\n"
+SURVEY = (
+    "Simulated\n102\nTrawl Q1\n2001 2002\n1 1 0 0.5\n1 2\n2 10 20\n4 10 -1\n"
+    "Acoustic\n2002 2002\n1 1 0.5 1\n2 3\n1 7 8\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("body", "rows"),
+    [
+        ("1\n1 2 3\n4 5 6\n", [[1, 2, 3], [4, 5, 6]]),
+        ("1\n1 2\n3\n4 5\n6\n", [[1, 2, 3], [4, 5, 6]]),
+        ("1\n1 2 3 0\n4 5 6 0\n", [[1, 2, 3], [4, 5, 6]]),
+        ("2\n1 2 3\n", [[1, 2, 3], [1, 2, 3]]),
+        ("3\n0.2", [[0.2] * 3] * 2),
+        ("5\n1\n2\n", [[1] * 3, [2] * 3]),
+    ],
+)
+@pytest.mark.parametrize("gap", [" ", "\t", ", "])
+def test_each_format_code(read, body, rows, gap):
+    series = read((HEAD + body).replace(" ", gap), "at_age")
+    assert [list(record.values()) for record in series.records()] == [[2001, *rows[0]], [2002, *rows[1]]]
+
+
+def test_one_value_a_year_is_also_annual(read):
+    assert read(HEAD + "5\n7\n8\n").values == {"year": [2001, 2002], "value": [7, 8]}
+
+
+def test_a_survey_gives_catch_per_effort_by_fleet(read):
+    series = read(SURVEY, "at_age")
+    assert [(fleet.name, fleet.timing) for fleet in series.fleets] == [("acoustic", 0.75), ("trawl_q1", 0.25)]
+    assert series.values == {
+        "year": [2002, 2001, 2002],
+        "fleet": ["acoustic", "trawl_q1", "trawl_q1"],
+        "1": [None, 5, 2.5],
+        "2": [7, 10, None],
+        "3": [8, None, None],
+    }
+    assert any("divided" in note for note in series.notes)
+    assert read(series_to_csv(series), "at_age").sha256 == series.sha256
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (HEAD + "4\n1 2 3\n", 5),
+        (HEAD + "1\n1 2 3\n", 6),
+        (HEAD + "1\n1 2\n4 5 6\n", 6),
+        (HEAD + "1\n1 2 3\n4 5 6\n7 8 9\n", 8),
+        (HEAD + "1\n1 2 3\n4 S 6\n", 7),
+        (HEAD + "1\n1,5 2,5 3,5\n4,5 5,5 6,5\n", 6),
+        (SURVEY.replace("2001 2002", "2001 2003"), 9),
+        (SURVEY.replace("2001 2002", "2001 2001"), 8),
+    ],
+)
+def test_a_body_that_does_not_fit_its_heading_is_refused(refused, text, line):
+    assert refused(text, "at_age").row == line
+
+
+def test_the_kind_must_be_at_age(refused):
+    assert "?kind=at_age" in refused(SURVEY).detail
