@@ -6,7 +6,14 @@ from itertools import zip_longest
 
 from cardumen.data.cells import is_missing, is_number, is_numberlike
 from cardumen.data.grid import SPARE_ROWS, Cell, Grid, cell_text, file_refusal, listed, quoted
-from cardumen.data.headers import LONGEST_HEADER, meaning, size_class, split_unit
+from cardumen.data.headers import (
+    LONGEST_HEADER,
+    meaning,
+    names_labels,
+    names_quantity,
+    size_class,
+    split_unit,
+)
 from cardumen.data.series import Kind
 from cardumen.data.years import CALENDAR, parse_year
 from cardumen.errors import InputError
@@ -53,7 +60,7 @@ def cell_at(row: list[Cell], position: int) -> Cell:
 
 
 def _table_header(grid: Grid) -> int:
-    """The widest row of words above the numbers; of two as wide, the lower."""
+    """The widest row of words above the numbers; of two as wide, the one with more usual names."""
     if grid.records:
         return 0
     rows = [filled(row) for row in grid.rows[:_ROWS_TO_LOOK_AT]]
@@ -64,13 +71,19 @@ def _table_header(grid: Grid) -> int:
             break
         if numeric[index] or any(map(is_missing, row)) or not index:
             continue
-        wider = len(row) > len(rows[best])
-        next_to_it = len(row) == len(rows[best]) and not any(numeric[best + 1 : index])
+        # A first record with a word for its number is all words too, and must not become the header.
+        gain = _usual_names(row) - _usual_names(rows[best])
+        wider = len(row) > len(rows[best]) and gain >= 0
+        next_to_it = len(row) == len(rows[best]) and gain > 0 and not any(numeric[best + 1 : index])
         if (wider and len(rows[best]) == 1) or ((wider or next_to_it) and _heads_numbers(grid, index)):
             best = index
     if all(map(is_number, rows[best])):
         raise _no_header(grid, best)
     return best
+
+
+def _usual_names(row: list[Cell]) -> int:
+    return sum(names_quantity(header) or names_labels(header) for header in map(cell_text, row))
 
 
 def _heads_numbers(grid: Grid, index: int) -> bool:

@@ -145,7 +145,9 @@ def _rows_without_year(grid: Grid, heading: Heading, year: int, known: Aside) ->
 
 def _is_prose(cells: list[Cell], *, below: bool) -> bool:
     """Several words between rows of values may head a second table, so they do not count."""
-    if is_note(cells[0]) and (below or str(cells[0]).startswith("#")):
+    first = str(cells[0])
+    starred_year = first[0] in "*†‡" and any(map(str.isdigit, first))
+    if is_note(first) and not starred_year and (below or first.startswith("#")):
         return True
     return not any(map(is_numberlike, cells)) and (below or len(cells) == 1)
 
@@ -168,12 +170,14 @@ def _table_footer(grid: Grid, heading: Heading) -> Aside:
         elif is_note(first) and (among_numbers or not any(map(is_number, row))):
             aside[index] = "a note"
         elif any(is_numberlike(cell) or is_missing(cell) for cell in filled(row)):
-            if not is_summary(first):
+            # A label like `Media`, or `n` among numbers, is a statistic only below a sure summary.
+            if not is_summary(first) and not (among_numbers and first in ("n", "N")):
                 break
             pending.append(index)
             continue
-        elif (among_numbers and " " in cell_text(first) and len(filled(row)) == 1) or (
-            numeric and grid.lines[index] > grid.lines[index - 1] + 1
+        elif " " in cell_text(first) and (
+            (among_numbers and len(filled(row)) == 1)
+            or (numeric and grid.lines[index] > grid.lines[index - 1] + 1)
         ):
             aside[index] = "a note"
         else:

@@ -102,6 +102,7 @@ def test_headers_become_names_and_units(read, header, columns):
         ("980", '"98,5"', 3, "one decimal mark"),
         ("2001", "2OO1", 2, "`2OO1`"),
         ("2003", "2OO3", 4, "`2OO3`"),
+        ("2003", "*2003 prelim", 4, "not a year"),
         ("2003", "idem", 4, "`idem`"),
         ("2003", "203", 4, "four digits"),
         ("2003", "2903", 4, "max_years"),

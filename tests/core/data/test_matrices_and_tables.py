@@ -55,6 +55,8 @@ def test_a_wrong_matrix_is_refused(refused, text, named):
         "Muestreo simulado, golfo\n\n" + FISH + "Total,43.5,\nFuente: simulación\n",
         "Edad;Talla;Sexo;Notas\n1;15,5;F;\n2;28;M;roto\n3+;NA;F;\n\nMedidos a bordo\n",
         FISH + "NA,NA,NA\n",
+        FISH + "Mean,21.75,\nn,2,\n",
+        "Muestreo simulado, golfo, invierno\n" + FISH,
         FISH,
     ],
 )
@@ -67,6 +69,11 @@ def test_a_table_keeps_its_records_and_their_text(read, text):
 @pytest.mark.parametrize(("old", "new", "row"), [("1,", "l,", 2), ("28", "2B", 3), ("3,,F", "three,,F", 4)])
 def test_a_slip_in_a_table_makes_no_title_note_or_text_column(refused, old, new, row):
     assert refused(FISH.replace(old, new), "table").row == row
+
+
+def test_a_record_of_words_is_neither_header_nor_footnote(refused):
+    assert refused("sex,size\nF,twelve\nM,2\nF,3\n", "table").row == 2
+    assert refused("sex,size\nM,2\nF,3\n\nF,twelve\n", "table").row == 5
 
 
 def test_a_record_without_numbers_is_kept(read):
