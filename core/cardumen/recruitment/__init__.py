@@ -1,0 +1,1 @@
+"""Stock and recruitment: curves, errors and reference points."""

@@ -1,0 +1,56 @@
+"""The density of the log recruits, under either hypothesis about the errors."""
+
+import math
+
+import numpy as np
+
+from cardumen.arrays import Floats
+from cardumen.inference.density import MODEL_SIGNATURE
+from cardumen.inference.gaussian import ROUNDING, normal_log_likelihood
+from cardumen.kernels import entry
+from cardumen.recruitment.curves import curve_of, log_recruits
+from cardumen.recruitment.quadrature import CELLS, log_marginal
+from cardumen.recruitment.reference_points import solve_reference_points
+from cardumen.recruitment.slots import (
+    FIRST_EFFECT,
+    FIRST_POINT,
+    HAS_OBSERVATION_ERROR,
+    MEANS,
+    PAIRS,
+    SIGMA_OBSERVATION,
+    SIGMA_PROCESS,
+    SPAWNERS_PER_RECRUIT,
+    SSQ,
+    TYPICAL_LOG_SPAWNERS,
+)
+
+
+@entry(MODEL_SIGNATURE)
+def log_likelihood(theta: Floats, data: Floats, out: Floats) -> float:
+    curve, n, effects = curve_of(theta, data), int(data[PAIRS]), len(theta) - FIRST_EFFECT
+    spawners_at, sigma = MEANS + effects, theta[SIGMA_PROCESS]
+    integrates = data[HAS_OBSERVATION_ERROR] > 0
+    scratch = np.empty((3, CELLS + 1))
+
+    total, ssq = 0.0, n * ROUNDING
+    for i in range(n):
+        log_spawners, observed = data[spawners_at + i], data[spawners_at + n + i]
+        for j in range(effects):
+            observed -= theta[FIRST_EFFECT + j] * data[spawners_at + (2 + j) * n + i]
+        if integrates:
+            total += log_marginal(curve, log_spawners, observed, sigma, theta[SIGMA_OBSERVATION], scratch)
+        else:
+            ssq += (observed - log_recruits(curve, log_spawners)[0]) ** 2
+
+    if len(out):
+        if not math.isfinite(sigma):
+            out[SIGMA_PROCESS] = math.sqrt(ssq / n)
+        results = out[len(theta) :]
+        solve_reference_points(curve, data[SPAWNERS_PER_RECRUIT], data[TYPICAL_LOG_SPAWNERS], results)
+        if len(results) > SSQ:
+            results[SSQ] = ssq
+        for i in range(len(results) - FIRST_POINT):
+            results[FIRST_POINT + i] = math.exp(
+                log_recruits(curve, data[spawners_at + (2 + effects) * n + i])[0]
+            )
+    return total if integrates else normal_log_likelihood(ssq, float(n), sigma)
