@@ -12,6 +12,7 @@ from cardumen.advice.risk_request import Risk
 from cardumen.biomass.catch_msy_request import CatchMsy
 from cardumen.biomass.request import BiomassDynamics
 from cardumen.context import Context
+from cardumen.recruitment.request import StockRecruitment
 from cardumen.request import Request
 from cardumen.result import Outcome
 
@@ -52,5 +53,6 @@ METHODS: dict[str, Method] = {
         Method(ModelAverage, "cardumen.advice.average"),
         Method(Risk, "cardumen.advice.risk"),
         Method(Bioeconomic, "cardumen.advice.bioeconomic"),
+        Method(StockRecruitment, "cardumen.recruitment.fit"),
     ]
 }
