@@ -1,0 +1,1 @@
+"""Methods that follow cohorts through ages or lengths."""
