@@ -11,6 +11,9 @@ from cardumen.advice.comparison_request import Comparison
 from cardumen.advice.risk_request import Risk
 from cardumen.biomass.catch_msy_request import CatchMsy
 from cardumen.biomass.request import BiomassDynamics
+from cardumen.cohorts.per_recruit_request import PerRecruit
+from cardumen.cohorts.thompson_bell_request import ThompsonBell
+from cardumen.cohorts.vpa_request import Vpa
 from cardumen.context import Context
 from cardumen.recruitment.request import StockRecruitment
 from cardumen.request import Request
@@ -54,5 +57,8 @@ METHODS: dict[str, Method] = {
         Method(Risk, "cardumen.advice.risk"),
         Method(Bioeconomic, "cardumen.advice.bioeconomic"),
         Method(StockRecruitment, "cardumen.recruitment.fit"),
+        Method(Vpa, "cardumen.cohorts.vpa"),
+        Method(PerRecruit, "cardumen.cohorts.per_recruit"),
+        Method(ThompsonBell, "cardumen.cohorts.thompson_bell"),
     ]
 }
