@@ -21,17 +21,20 @@ _FEWEST_IN_A_ROW = 5
 
 _NO_DEPENDENCE = Text(
     "The data do not show that survival falls as the stock grows: recruits may be simply proportional to "
-    "spawners, so the best stock and its yield have no upper limit. Do not use the reference points. It needs "
-    "years with larger stocks, or a prior on the curve's shape from similar stocks.",
-    "Los datos no muestran que la supervivencia baje al crecer el stock: los reclutas pueden ser proporcionales "
-    "a los reproductores, y el mejor stock y su rendimiento no tienen límite superior. No use los puntos de "
-    "referencia. Hacen falta años con stocks mayores, o una previa de la forma de la curva de stocks parecidos.",
+    "spawners, so the best stock and its yield have no upper limit. Do not use the reference points. It "
+    "needs years with larger stocks, or a prior on the curve's shape from similar stocks.",
+    "Los datos no muestran que la supervivencia baje al crecer el stock: los reclutas pueden ser "
+    "proporcionales a los reproductores, y el mejor stock y su rendimiento no tienen límite superior. No "
+    "use los puntos de referencia. Hacen falta años con stocks mayores, o una previa de la forma de la "
+    "curva de stocks parecidos.",
 )
 _NO_SLOPE = Text(
-    "The data do not bound the productivity of a small stock, so they cannot tell how hard it may be fished. Do "
-    "not use `s_msy` or `u_msy`. Give `alpha` a prior from similar stocks, or try a curve with fewer parameters.",
-    "Los datos no acotan la productividad de un stock pequeño, así que no dicen cuánto puede pescarse. No use "
-    "`s_msy` ni `u_msy`. Dé a `alpha` una previa de stocks parecidos, o pruebe una curva con menos parámetros.",
+    "The data do not bound the productivity of a small stock, so they cannot tell how hard it may be "
+    "fished. Do not use `s_msy` or `u_msy`. Give `alpha` a prior from similar stocks, or try a curve with "
+    "fewer parameters.",
+    "Los datos no acotan la productividad de un stock pequeño, así que no dicen cuánto puede pescarse. No "
+    "use `s_msy` ni `u_msy`. Dé a `alpha` una previa de stocks parecidos, o pruebe una curva con menos "
+    "parámetros.",
 )
 _IDENTIFIED = Text(
     "The productivity and the density dependence are both bounded.",
@@ -87,11 +90,11 @@ def _contrast(data: RecruitmentData) -> Check:
     )
     if ratio < _CONTRAST:
         text = Text(
-            f"{text.en} Over so narrow a range, errors in the spawners make recruitment look independent of the "
-            "stock, and a small stock too productive. Add years, and try the error `observation`.",
-            f"{text.es} En un rango tan estrecho, los errores en los reproductores hacen que el reclutamiento "
-            "parezca independiente del stock, y un stock pequeño demasiado productivo. Añada años y pruebe el "
-            "error `observation`.",
+            f"{text.en} Over so narrow a range, errors in the spawners make recruitment look independent of "
+            "the stock, and a small stock too productive. Add years, and try the error `observation`.",
+            f"{text.es} En un rango tan estrecho, los errores en los reproductores hacen que el "
+            "reclutamiento parezca independiente del stock, y un stock pequeño demasiado productivo. Añada "
+            "años y pruebe el error `observation`.",
         )
     return check("contrast", ratio >= _CONTRAST, text, severity="warn", value=ratio, limit=_CONTRAST)
 
@@ -111,10 +114,11 @@ def _autocorrelation(data: RecruitmentData, residuals: Floats) -> list[Check]:
     )
     if value > limit:
         text = Text(
-            f"{text.en} Good and bad years come in runs, so the intervals are too narrow and the curve may mix "
-            "two regimes. Add a covariate, or fit each period with `first_year` and `last_year`.",
-            f"{text.es} Los años buenos y malos vienen en rachas: los intervalos son muy estrechos y la curva puede "
-            "mezclar dos regímenes. Añada una covariable, o ajuste cada periodo con `first_year` y `last_year`.",
+            f"{text.en} Good and bad years come in runs, so the intervals are too narrow and the curve may "
+            "mix two regimes. Add a covariate, or fit each period with `first_year` and `last_year`.",
+            f"{text.es} Los años buenos y malos vienen en rachas: los intervalos son muy estrechos y la "
+            "curva puede mezclar dos regímenes. Añada una covariable, o ajuste cada periodo con "
+            "`first_year` y `last_year`.",
         )
     return [
         check("residual_autocorrelation", value <= limit, text, severity="warn", value=value, limit=limit)
@@ -130,8 +134,8 @@ def reference_point_warnings(
         warnings.append(
             notice(
                 "no_msy",
-                "The curve has no largest surplus: either the stock never replaces itself, or its surplus grows "
-                "without end. Check `spawners_per_recruit`, and read the check `identified`.",
+                "The curve has no largest surplus: either the stock never replaces itself, or its surplus "
+                "grows without end. Check `spawners_per_recruit`, and read the check `identified`.",
                 "La curva no tiene excedente máximo: el stock nunca se repone, o su excedente crece sin fin. "
                 "Revise `spawners_per_recruit` y lea la comprobación `identified`.",
             )
@@ -140,8 +144,10 @@ def reference_point_warnings(
         warnings.append(
             notice(
                 "extrapolated",
-                "`s_msy` is outside the stocks that were seen, so it rests on the curve's form. Compare models.",
-                "`s_msy` está fuera de los stocks observados y depende de la forma de la curva. Compare modelos.",
+                "`s_msy` is outside the stocks that were seen, so it rests on the curve's form. Compare "
+                "models.",
+                "`s_msy` está fuera de los stocks observados y depende de la forma de la curva. Compare "
+                "modelos.",
             )
         )
     shares = {name: np.isnan(found[name]).mean() for name, point in points.items() if point is not None}
@@ -150,9 +156,10 @@ def reference_point_warnings(
         warnings.append(
             notice(
                 "draws_without_reference_point",
-                f"In some draws the curve lacks a reference point ({listed}). Its summary is of the other draws.",
-                f"En algunas muestras la curva carece de un punto de referencia ({listed}). Su resumen es de las "
-                "demás muestras.",
+                f"In some draws the curve lacks a reference point ({listed}). Its summary is of the other "
+                "draws.",
+                f"En algunas muestras la curva carece de un punto de referencia ({listed}). Su resumen es "
+                "de las demás muestras.",
             )
         )
     units = data.units["spawners"], data.units["recruits"]
@@ -160,10 +167,12 @@ def reference_point_warnings(
         warnings.append(
             notice(
                 "units_differ",
-                f"Spawners are in {units[0]} and recruits in {units[1]}, and the surplus counts one of each as "
-                "equal. Give `spawners_per_recruit` before you use `s_replacement`, `s_msy`, `msy` or `u_msy`.",
-                f"Los reproductores están en {units[0]} y los reclutas en {units[1]}, y el excedente los cuenta "
-                "como iguales. Dé `spawners_per_recruit` antes de usar `s_replacement`, `s_msy`, `msy` o `u_msy`.",
+                f"Spawners are in {units[0]} and recruits in {units[1]}, and the surplus counts one of each "
+                "as equal. Give `spawners_per_recruit` before you use `s_replacement`, `s_msy`, `msy` or "
+                "`u_msy`.",
+                f"Los reproductores están en {units[0]} y los reclutas en {units[1]}, y el excedente los "
+                "cuenta como iguales. Dé `spawners_per_recruit` antes de usar `s_replacement`, `s_msy`, "
+                "`msy` o `u_msy`.",
             )
         )
     return warnings

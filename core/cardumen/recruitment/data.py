@@ -133,7 +133,8 @@ def _by_row(
             raise refusal(
                 pointer,
                 f"`spawners` is a column of the table `{table}`, which is paired by row, so "
-                f"`{field_name(pointer)}` must be a column of `{table}` too. Annual series are paired by year.",
+                f"`{field_name(pointer)}` must be a column of `{table}` too. Annual series are paired by "
+                "year.",
             )
         columns.append(inputs.records(reference, pointer))
     values = np.array([column.values for column in columns])
@@ -158,8 +159,8 @@ def _require_variation(pointers: list[str], columns: Sequence[Annual | Records],
         if np.linalg.matrix_rank(np.atleast_2d(np.corrcoef(values[2 : i + 1])), tol=1e-10) < i - 1:
             raise refusal(
                 pointers[i],
-                f"`{columns[i].label}` follows exactly from the covariates before it, so their effects cannot "
-                "be told apart. Remove it.",
+                f"`{columns[i].label}` follows exactly from the covariates before it, so their effects "
+                "cannot be told apart. Remove it.",
             )
 
 
@@ -170,6 +171,6 @@ def _left_out_warning(places: Ints, is_dated: bool) -> Notice:
         "pairs_left_out",
         f"Pairs left out for lack of spawners, recruits or a covariate: {len(places)} ({en}: {listed}). Fill "
         "them in if the values exist.",
-        f"Pares descartados por faltar reproductores, reclutas o una covariable: {len(places)} ({es}: {listed}). "
-        "Complételos si existen los valores.",
+        f"Pares descartados por faltar reproductores, reclutas o una covariable: {len(places)} ({es}: "
+        f"{listed}). Complételos si existen los valores.",
     )

@@ -18,8 +18,8 @@ _LARGEST_SHIFT = 300.0
 _CUSHING_REACH = 30.0
 
 _UNTOLD = (
-    "Pairs of spawners and recruits cannot tell it: fix it at the log-scale error of the spawners (about their "
-    "CV), or give it a `lognormal`, `normal`, `beta` or `inverse_gamma` prior."
+    "Pairs of spawners and recruits cannot tell it: fix it at the log-scale error of the spawners (about "
+    "their CV), or give it a `lognormal`, `normal`, `beta` or `inverse_gamma` prior."
 )
 
 
@@ -28,7 +28,7 @@ def default_parameters(
 ) -> list[Parameter]:
     smallest, largest = float(data.spawners.min()), float(data.spawners.max())
     effects = [_effect(name, data) for name in data.covariates]
-    # β may be fixed at 0. An estimate that runs there is not sound, since it takes every reference point along.
+    # β may be fixed at 0, but an estimate that runs there is not sound: the reference points run with it.
     beta = Parameter(
         "beta",
         1e-4 / largest,

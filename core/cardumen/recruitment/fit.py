@@ -26,7 +26,7 @@ def estimate(request: StockRecruitment, data: RecruitmentData, context: Context)
 def simulate(
     request: StockRecruitment, data: RecruitmentData, truth: Mapping[str, float], rng: np.random.Generator
 ) -> RecruitmentData:
-    """The same spawners with new recruits, under the request's error. `truth` need not hold fixed parameters."""
+    """The same spawners with new recruits, under the request's error. `truth` may omit what is fixed."""
     theta = np.array([truth[p.name] if p.is_estimated else truth.get(p.name, p.a) for p in data.parameters])
     log_recruits = simulate_log_recruits(theta, pack(request, data), data, 1, "parametric", rng)
     return replace(data, recruits=np.exp(log_recruits[0]))

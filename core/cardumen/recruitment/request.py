@@ -88,7 +88,8 @@ class StockRecruitment(Request):
             if isinstance(self.estimator, Bootstrap) and self.estimator.resampling == "residual":
                 raise refusal(
                     "/estimator/resampling",
-                    "Under `observation` error a residual mixes two errors, so `resampling` must be `parametric`.",
+                    "Under `observation` error a residual mixes two errors, so `resampling` must be "
+                    "`parametric`.",
                 )
         return replace(
             data,

@@ -55,7 +55,7 @@ def _predicted(found: Estimate, data: RecruitmentData) -> Floats:
 
 
 def _residuals(found: Estimate, data: RecruitmentData, predicted: Floats) -> Table:
-    """An error in the spawners reaches the recruits through the curve's slope, which is found by a difference."""
+    """An error in the spawners reaches the recruits through the slope of the curve."""
     theta, nudge = found.centre[None, : len(data.parameters)], 1e-4
     up, down = log_curves(theta, found.model.data, np.outer(np.exp([nudge, -nudge]), data.spawners))
     spread = np.hypot(found.at("sigma_process"), found.at("sigma_observation") * (up - down) / (2 * nudge))

@@ -1,0 +1,1 @@
+"""Life history: growth, biometrics and natural mortality."""
