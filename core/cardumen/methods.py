@@ -15,6 +15,9 @@ from cardumen.cohorts.per_recruit_request import PerRecruit
 from cardumen.cohorts.thompson_bell_request import ThompsonBell
 from cardumen.cohorts.vpa_request import Vpa
 from cardumen.context import Context
+from cardumen.life_history.biometrics_request import Biometrics
+from cardumen.life_history.growth_request import Growth
+from cardumen.life_history.mortality_request import NaturalMortality
 from cardumen.recruitment.request import StockRecruitment
 from cardumen.request import Request
 from cardumen.result import Outcome
@@ -60,5 +63,8 @@ METHODS: dict[str, Method] = {
         Method(Vpa, "cardumen.cohorts.vpa"),
         Method(PerRecruit, "cardumen.cohorts.per_recruit"),
         Method(ThompsonBell, "cardumen.cohorts.thompson_bell"),
+        Method(Growth, "cardumen.life_history.growth"),
+        Method(Biometrics, "cardumen.life_history.biometrics"),
+        Method(NaturalMortality, "cardumen.life_history.mortality"),
     ]
 }
