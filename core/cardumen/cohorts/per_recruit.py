@@ -117,8 +117,8 @@ def _absent(recruit: Recruit, points: dict[str, float | None]) -> list[Notice]:
         warnings.append(
             notice(
                 "no_f_rep",
-                "There is no `f_rep`: at this `recruits_per_spawner` the stock replaces itself at every F, or "
-                "not even unfished. Check that it is in recruits per unit of `weight`.",
+                "There is no `f_rep`: at this `recruits_per_spawner` the stock replaces itself at every F, "
+                "or not even unfished. Check that it is in recruits per unit of `weight`.",
                 "No hay `f_rep`: con este `recruits_per_spawner` el stock se reemplaza con cualquier F, o ni "
                 "siquiera sin pesca. Revise que esté en reclutas por unidad de `weight`.",
             )

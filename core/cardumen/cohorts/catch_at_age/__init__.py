@@ -1,0 +1,1 @@
+"""The separable catch-at-age model."""

@@ -1,0 +1,128 @@
+"""Whether to believe a catch-at-age fit."""
+
+import math
+
+import numpy as np
+
+from cardumen.arrays import Floats
+from cardumen.cohorts.catch_at_age.objective import Objective
+from cardumen.cohorts.catch_at_age.search import Solution
+from cardumen.inference.summary import critical_value
+from cardumen.result import Check, Text, check
+
+# At this standard error of its logarithm, a 95% interval spans a factor of 50.
+_MOST_ERROR = 1.0
+_MOST_CORRELATION = 0.3
+# Residuals under this are rounding, whose pattern means nothing.
+_EXACT = 1e-6
+
+
+def fit_checks(objective: Objective, solution: Solution, residuals: Floats, last_error: float) -> list[Check]:
+    """`last_error` is the standard error of the log of the last year's F or size, whichever is larger."""
+    checks = [
+        _converged(solution.agreeing),
+        _inside_bounds(objective.model.on_bounds(solution.theta)),
+        _identified(bool(objective.data.indices), last_error),
+        _independent_residuals(objective, residuals),
+    ]
+    if any(index.weight is None for index in objective.data.indices):
+        checks.append(_weights_settled(solution.unsettled))
+    return checks
+
+
+def _converged(count: int) -> Check:
+    text = Text(
+        f"{count} searches from different levels of fishing found the same best fit.",
+        f"{count} búsquedas desde distintos niveles de pesca hallaron el mismo mejor ajuste.",
+    )
+    if count < 2:
+        text = Text(
+            "No two searches came to rest at the best fit, so a better one may exist. Try a simpler "
+            "`selectivity`, pool the oldest ages, or add an index.",
+            "No hubo dos búsquedas que acabaran en el mejor ajuste, así que puede haber otro mejor. Pruebe "
+            "una `selectivity` más simple, agrupe las edades mayores, o añada un índice.",
+        )
+    return check("converged", count >= 2, text, severity="fail", value=count, limit=2)
+
+
+def _inside_bounds(held: list[str]) -> Check:
+    text = Text("No estimate ran to an extreme.", "Ninguna estimación llegó a un extremo.")
+    if held:
+        names = ", ".join(held[:8]) + ("…" if len(held) > 8 else "")
+        text = Text(
+            f"The estimate of {names} ran to the end of what is possible, so the data did not set it. For a "
+            "selectivity, try another type; for an F or a cohort, check that year's catches or add an index.",
+            f"La estimación de {names} llegó al extremo de lo posible: no la fijaron los datos. Si es de la "
+            "selectividad, pruebe otro tipo; si es una F o una cohorte, revise las capturas de ese año o "
+            "añada un índice.",
+        )
+    return check("inside_bounds", not held, text, severity="fail", value=len(held), limit=0)
+
+
+def _identified(has_index: bool, error: float) -> Check:
+    passed = has_index and error <= _MOST_ERROR
+    if passed:
+        text = Text(
+            f"The last year's stock size and F have a log-scale standard error of at most {error:.2f}.",
+            f"La abundancia y la F del último año tienen un error estándar logarítmico de hasta {error:.2f}.",
+        )
+    elif has_index:
+        text = Text(
+            "The data cannot tell the last year's stock size or F within a factor of 7. Do not set a quota "
+            "from this fit. It needs an index that covers the last years, or a simpler `selectivity`.",
+            "Los datos no determinan la abundancia o la F del último año ni con un factor de 7. No fije "
+            "una cuota con este ajuste. Hace falta un índice de los últimos años, o una `selectivity` más "
+            "simple.",
+        )
+    else:
+        text = Text(
+            "There is no index, and catches alone cannot tell a growing stock from growing fishing. Do not "
+            "set a quota from this fit. Add a survey or a CPUE to `indices`.",
+            "No hay índice, y las capturas solas no distinguen un stock que crece de una pesca que crece. No "
+            "fije una cuota con este ajuste. Añada una campaña o una CPUE a `indices`.",
+        )
+    return check("identified", passed, text, severity="fail", value=error, limit=_MOST_ERROR)
+
+
+def _independent_residuals(objective: Objective, residuals: Floats) -> Check:
+    """The correlation of each residual with that of the same source and age a year before."""
+    order = np.lexsort((objective.probes.rows, objective.series))
+    follows = (np.diff(objective.series[order]) == 0) & (np.diff(objective.probes.rows[order]) == 1)
+    before, after = order[:-1][follows], order[1:][follows]
+    found = []
+    for source, name in enumerate(objective.names):
+        own = objective.sources[after] == source
+        x, y = residuals[before[own]], residuals[after[own]]
+        if own.any() and np.abs(x).max() > _EXACT:
+            by_chance = critical_value(0.98) / math.sqrt(own.sum())
+            found.append((name, x @ y / math.sqrt((x @ x) * (y @ y)), max(_MOST_CORRELATION, by_chance)))
+    _, value, limit = max(found, key=lambda item: item[1] - item[2], default=("", 0.0, _MOST_CORRELATION))
+    names = ", ".join(name for name, correlation, allowed in found if correlation > allowed)
+    text = Text(
+        "The residuals do not follow those of the year before.",
+        "Los residuos no siguen a los del año anterior.",
+    )
+    if names:
+        text = Text(
+            f"The residuals of {names} stay on one side from year to year, so the model misses something and "
+            "its intervals are too narrow. Look for a change of gear, of discarding or of the survey, and "
+            "try a `free` selectivity or a later `first_year`.",
+            f"Los residuos de {names} quedan del mismo lado de un año a otro: el modelo pierde algo y sus "
+            "intervalos son muy estrechos. Busque un cambio de arte, de descartes o de la campaña, y pruebe "
+            "una selectividad `free` o un `first_year` posterior.",
+        )
+    return check("independent_residuals", not names, text, severity="warn", value=value, limit=limit)
+
+
+def _weights_settled(unsettled: list[str]) -> Check:
+    text = Text("The automatic weights settled.", "Los pesos automáticos se estabilizaron.")
+    if names := ", ".join(unsettled):
+        text = Text(
+            f"The automatic weight of {names} did not settle. The model can follow a short or precise index "
+            "exactly, which raises its weight without end. Give `weight` as a number: the variance that you "
+            "expect of the log catches over that of the log index.",
+            f"El peso automático de {names} no se estabilizó. El modelo puede seguir exactamente un índice "
+            "corto o preciso, y su peso crece sin fin. Dé `weight` como número: la varianza que espera del "
+            "logaritmo de las capturas entre la del logaritmo del índice.",
+        )
+    return check("weights_settled", not unsettled, text, severity="fail", value=len(unsettled), limit=0)
