@@ -11,6 +11,8 @@ from cardumen.advice.comparison_request import Comparison
 from cardumen.advice.risk_request import Risk
 from cardumen.biomass.catch_msy_request import CatchMsy
 from cardumen.biomass.request import BiomassDynamics
+from cardumen.cohorts.catch_at_age.request import CatchAtAge
+from cardumen.cohorts.catchability_request import Catchability
 from cardumen.cohorts.per_recruit_request import PerRecruit
 from cardumen.cohorts.thompson_bell_request import ThompsonBell
 from cardumen.cohorts.vpa_request import Vpa
@@ -60,8 +62,10 @@ METHODS: dict[str, Method] = {
         Method(Risk, "cardumen.advice.risk"),
         Method(Bioeconomic, "cardumen.advice.bioeconomic"),
         Method(StockRecruitment, "cardumen.recruitment.fit"),
+        Method(CatchAtAge, "cardumen.cohorts.catch_at_age.fit"),
         Method(Vpa, "cardumen.cohorts.vpa"),
         Method(PerRecruit, "cardumen.cohorts.per_recruit"),
+        Method(Catchability, "cardumen.cohorts.catchability"),
         Method(ThompsonBell, "cardumen.cohorts.thompson_bell"),
         Method(Growth, "cardumen.life_history.growth"),
         Method(Biometrics, "cardumen.life_history.biometrics"),
