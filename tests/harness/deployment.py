@@ -41,12 +41,14 @@ class Deployment(ExitStack):
 
 
 def main(command):
-    with tempfile.TemporaryDirectory() as folder, Postgres() as postgres:
-        with Deployment(Path(folder), postgres, quick_processes=1) as deployment:
-            deployment.worker()
-            deployment.worker()
-            status = subprocess.run([*command, "--url", deployment.api().url]).returncode
-        return status
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Postgres() as postgres,
+        Deployment(Path(folder), postgres, quick_processes=1) as deployment,
+    ):
+        deployment.worker()
+        deployment.worker()
+        return subprocess.run([*command, "--url", deployment.api().url]).returncode
 
 
 if __name__ == "__main__":

@@ -67,9 +67,10 @@ class Command:
         self.child.kill()
 
     def family(self):
-        """The process and all its descendants."""
+        """The process and all its descendants, but for the shell that tethers it to this one."""
         process = psutil.Process(self.child.process.pid)
-        return [process, *process.children(recursive=True)]
+        tether = min(process.children(), key=psutil.Process.create_time)
+        return [process, *(child for child in process.children(recursive=True) if child != tether)]
 
     def signal_family(self, number):
         for process in self.family():

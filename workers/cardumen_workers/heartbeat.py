@@ -13,7 +13,7 @@ from cardumen_store.tables import Assessment, Stage
 
 _BEAT_SECONDS = 0.2
 # How long work may go on after it was told to stop. A compilation is worth finishing: it is kept.
-_GRACE_SECONDS = {"computing": 5, "compiling": 300}
+_GRACE_SECONDS = {"computing": 0.5, "compiling": 300}
 
 _log = logging.getLogger(__name__)
 _kernel_log = logging.getLogger("cardumen.kernels")
@@ -77,7 +77,7 @@ class Heartbeat:
         while not self._done.wait(_BEAT_SECONDS):
             if time.monotonic() - told > _GRACE_SECONDS[self._stage]:
                 # A thread cannot be interrupted. The job's row is settled, and the pool replaces the process.
-                _log.error("The job %s did not stop when it was told to. Ending its process.", self._job.id)
+                _log.warning("Job %s was stopped by ending its process.", self._job.id)
                 os._exit(1)
 
     def _beat(self) -> bool:

@@ -46,8 +46,10 @@ def run_next(task: Any, queue: Queue) -> None:
     _runner(task.request.hostname.partition("@")[2]).run_next(queue)
 
 
+@signals.celeryd_init.connect
 @signals.setup_logging.connect
 def _log_as_the_service_does(**details: Any) -> None:
+    """The first signal comes before Celery's first warning. Taking the second turns its own logging off."""
     configure_logs(_settings)
 
 

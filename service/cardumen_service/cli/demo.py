@@ -25,7 +25,7 @@ _INDEX = re.compile(r"(^|_)(cpue|index|indice)")
 _NOT_AN_INDEX = re.compile(r"(^|_)(se|sd|cv)(_|$)")
 _YEARS = 10
 _GOALS = {"decline": "at most a 50% risk of a smaller stock", "below_bmsy": "at most a 50% risk of B < Bmsy"}
-_RUNGS = 8
+_MOST_STEPS = 12
 
 
 @commands.command()
@@ -53,8 +53,8 @@ def demo(
 
 def ladder_of_catches(top: float) -> list[float]:
     """Round catches, evenly spaced from zero to `top` or just past it."""
-    power = 10.0 ** math.floor(math.log10(top / _RUNGS))
-    step = next(size * power for size in (1, 2, 2.5, 5, 10) if size * power * (_RUNGS + 2) >= top)
+    power = 10.0 ** math.floor(math.log10(top / _MOST_STEPS))
+    step = next(size * power for size in (1, 2, 2.5, 5, 10, 20) if size * power * _MOST_STEPS >= top)
     return [float(f"{rung * step:.6g}") for rung in range(math.ceil(top / step) + 1)]
 
 
@@ -81,8 +81,8 @@ def _assess(console: Console, client: Client, stock: str, title: str, content: b
     msy = fit.reference_points["msy"]
     risk = None
     if fit.diagnostics.verdict != "fail" and msy and msy.estimate:
-        recent = [record["catch"] for record in series["data"] if record["catch"] is not None][-3:]
-        catches = ladder_of_catches(1.1 * max(msy.estimate, *recent))
+        last = [record["catch"] for record in series["data"] if record["catch"] is not None][-1]
+        catches = ladder_of_catches(max(1.25 * msy.estimate, last))
         risk = watch(client, client.submit(stock, _risk_request(job["id"], catches)), "Projecting")
 
     console.print()
