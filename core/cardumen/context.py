@@ -21,6 +21,11 @@ def _unwatched(fraction: float) -> None:
     """The progress hook of a run that nobody watches."""
 
 
+def _quietly(work: Callable[[Item], Answer]) -> Callable[[Item], Answer]:
+    """NaN and infinity are answers here, and a new thread does not inherit the engine's `np.errstate`."""
+    return np.errstate(all="ignore")(work)
+
+
 @dataclass(frozen=True)
 class Context:
     """`progress` takes the share done, from any thread, and raises to stop the run.
@@ -48,4 +53,4 @@ class Context:
         if self.threads == 1 or len(items) < 2:
             return [work(item) for item in items]
         with ThreadPoolExecutor(min(self.threads, len(items))) as pool:
-            return list(pool.map(work, items))
+            return list(pool.map(_quietly(work), items))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from cardumen.catalog import Catalog, Source
 from cardumen.context import Context
@@ -74,7 +75,8 @@ def execute(
     context = replace(context, progress=progress or context.progress, threads=threads or context.threads)
 
     clock, processor = time.perf_counter(), time.process_time()
-    with np.errstate(all="ignore"):
+    # Threaded BLAS is slower on these small matrices, and its sums depend on the number of threads.
+    with np.errstate(all="ignore"), threadpool_limits(1, "blas"):
         outcome = run(request, data, context)
 
     result, sources = outcome.result, list(inputs.sources_used.values())

@@ -7,13 +7,14 @@ import re
 import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
 from numba.core import event
+from numba.core.types.function_type import CompileResultWAP
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,21 +35,31 @@ _lock = threading.RLock()
 _entries: list["Entry"] = []
 
 
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+# A callee takes any option that is not set from whichever caller compiles it first.
+_CALLEE = {**_OPTIONS, "no_cfunc_wrapper": True, "fastmath": False}
+# Numba's `_nrt` is its counting of references, an atomic operation for every array that is passed or sliced.
+_BARE = {**_CALLEE, "no_cpython_wrapper": True, "_nrt": False}
+
+
 def kernel(function: Function) -> Function:
     """Compile a function for other kernels to call. Division by zero gives infinity, as in NumPy."""
-    return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(**_CALLEE)(function))
 
 
 def inlined(function: Function) -> Function:
     """A `kernel` that is small and hot, and is copied into its callers."""
-    return cast(Function, numba.njit(nogil=True, error_model="numpy", forceinline=True)(function))
+    return cast(Function, numba.njit(**_CALLEE, forceinline=True)(function))
+
+
+def bare(function: Function) -> Function:
+    """A `kernel` that makes no array and that Python never calls. It compiles and runs faster for that."""
+    return cast(Function, numba.njit(**_BARE)(function))
 
 
 def vectorised(function: Function) -> Function:
-    """A `kernel` whose sums may be reordered, so that they use the processor's vector units."""
-    return cast(
-        Function, numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})(function)
-    )
+    """A kernel whose sums may be reordered, so that they use the processor's vector units."""
+    return cast(Function, numba.njit(**{**_CALLEE, "fastmath": {"reassoc", "contract"}})(function))
 
 
 class Entry:
@@ -72,15 +83,22 @@ class Entry:
                     self._compiled = self._compile()
         return self._compiled
 
+    @cached_property
+    def pointer(self) -> Any:
+        """As an argument of another kernel. Numba would look the address up anew at every call."""
+        pointer = CompileResultWAP(self.compiled.overloads[self._signature.args])
+        pointer._numba_type_ = types.FunctionType(self._signature)
+        return pointer
+
     def __call__(self, *arguments: Any) -> Any:
-        return self.compiled(*(item.compiled if isinstance(item, Entry) else item for item in arguments))
+        return self.compiled(*(item.pointer if isinstance(item, Entry) else item for item in arguments))
 
     def _compile(self) -> Any:
         # Numba reads this setting when it wraps the function; a notebook's own kernels keep their folder.
         before = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(cache_root() / _fingerprint(self._function.__module__))
         try:
-            return numba.njit(self._signature, nogil=True, error_model="numpy", cache=True)(self._function)
+            return numba.njit(self._signature, cache=True, **_OPTIONS)(self._function)
         finally:
             numba.config.CACHE_DIR = before
 

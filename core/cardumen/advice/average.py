@@ -115,7 +115,7 @@ def _trajectories(
     spans = trajectory_years(years)
     biomass = np.array([draws[name] for name in by_year("biomass", spans["biomass"])])
     f = catch[:, None] / biomass[:-1]
-    trajectories = {}
+    trajectories: dict[str, list[Point]] = {}
     for name, rows, unit in (
         ("biomass", biomass, 1),
         ("b_over_bmsy", biomass, draws["b_msy"]),

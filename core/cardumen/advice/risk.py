@@ -9,7 +9,7 @@ from cardumen.advice.futures import Futures, World, draw_noise
 from cardumen.advice.policies import Goal, Rule
 from cardumen.advice.quotas import largest_quota, under_quota
 from cardumen.advice.risk_request import Risk, RiskData
-from cardumen.arrays import Bools
+from cardumen.arrays import Bools, Floats
 from cardumen.biomass.stocks import Stocks, stocks_of
 from cardumen.context import Context
 from cardumen.inference.summary import quantiles_of_sorted, tails
@@ -75,7 +75,7 @@ def _tables(rule: Rule, futures: Futures, states: dict[str, Bools], last_year: i
     policy = {"name": rule.name, "type": rule.type, "value": rule.value}
     years = last_year + 1 + np.arange(request.years + 1)
     catches = np.vstack([futures.catch, np.full(len(stocks.thetas), np.nan)])
-    bands = {}
+    bands: dict[str, Floats] = {}
     for name, draws in (
         ("biomass", futures.biomass),
         ("b_over_bmsy", futures.biomass / stocks.b_msy),

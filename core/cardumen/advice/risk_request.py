@@ -102,8 +102,9 @@ class Risk(Request):
             inputs.limits.require("max_policies", len(rules), "/policies")
         _require_unique([rule.name for rule in rules], "policies")
         _require_unique([goal.title for goal in self.goals], "goals")
-        sigma = self.sigma_process
-        if sigma is not None and (sigma := inputs.number(sigma, "/sigma_process", at_least=0)) > 5:
+        given = self.sigma_process
+        sigma = None if given is None else inputs.number(given, "/sigma_process", at_least=0)
+        if sigma is not None and sigma > 5:
             raise refusal(
                 "/sigma_process", f"`sigma_process` is {sigma:g}. It is on the log scale: 0.1 is about 10%."
             )

@@ -148,7 +148,7 @@ def _refined(first: _Pass) -> Floats:
 
 
 def _geometric(draws: Floats, confidence: float) -> Quantity:
-    """exp(mean ± 2 sd) of the logarithms, as the method's authors report it; wider or narrower by `confidence`."""
+    """exp(mean ± 2 sd) of the logarithms, as the method's authors report it, scaled by `confidence`."""
     plain = summarise(draws, confidence)
     if not (draws > 0).all() or plain.sd == 0:
         return plain

@@ -87,7 +87,7 @@ class BiomassData:
         return catches | ({"indices": indices} if indices else {})
 
     def keeping(self, kept: Callable[[IndexData], Bools], last_catch: int | None = None) -> Self:
-        """With fewer observations, and perhaps fewer catches. An index left empty stays, to keep its slots."""
+        """With fewer observations, and perhaps fewer catches. An emptied index keeps its slots."""
         count = len(self.years) if last_catch is None else int((self.years <= last_catch).sum())
         return replace(
             self,

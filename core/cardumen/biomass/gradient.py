@@ -54,13 +54,13 @@ from cardumen.biomass.slots import (
 )
 from cardumen.inference.density import MODEL_SIGNATURE
 from cardumen.inference.gaussian import normal_log_likelihood
-from cardumen.kernels import entry, inlined
+from cardumen.kernels import bare, entry
 
 # While it is being summed, the slope of each state is held as a derivative in that year's biomass.
 # The row `SHOCK` of the history holds the derivative in each year's expected biomass.
 
 
-@inlined
+@bare
 def _index_slopes(
     theta: Floats, data: Floats, j: int, q: float, errors: Floats, slopes: Floats, states: int
 ) -> None:
@@ -82,7 +82,7 @@ def _index_slopes(
     slopes[slot + 1] = sigma * (in_sigma + (squares / precisions if math.isinf(theta[slot]) else 0.0))
 
 
-@inlined
+@bare
 def _surplus_slopes(
     stock: Stock, theta: Floats, data: Floats, history: Floats, slopes: Floats, states: int
 ) -> None:
@@ -102,7 +102,7 @@ def _surplus_slopes(
     slopes[SHAPE] += in_shape / stock.shape if stock.shape >= FOX_LIMIT else 0.0
 
 
-@inlined
+@bare
 def _delay_slopes(
     stock: Stock, theta: Floats, data: Floats, history: Floats, slopes: Floats, states: int
 ) -> None:

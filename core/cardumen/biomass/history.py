@@ -8,7 +8,7 @@ from cardumen.arrays import Floats
 from cardumen.biomass.dynamics import Stock, first_numbers, step, stock_of
 from cardumen.biomass.equilibrium import msy_point, rate_at_slope, steady_catch
 from cardumen.biomass.slots import CATCH_AT, EFFORT_AT, INITIAL, SCALARS, STARTS_FROM_BIOMASS, YEARS, K
-from cardumen.kernels import INTEGER, MATRIX, NOTHING, VECTOR, entry, inlined, kernel
+from cardumen.kernels import INTEGER, MATRIX, NOTHING, VECTOR, bare, entry, inlined
 
 # The rows of a history, which has a column for each catch year and one more. `EXPECTED` is the biomass
 # that the year before leads to, and `SHOCK` multiplies it wherever `BIOMASS` arrives as NaN.
@@ -30,7 +30,7 @@ def spawning_year(stock: Stock, t: int, first: int) -> int:
     return max(t + 1 - max(stock.lag, 1), first)
 
 
-@kernel
+@bare
 def run_history(stock: Stock, data: Floats, first: int, history: Floats) -> bool:
     """Fill a history from the year `first`. False if the stock cannot supply some year's catch."""
     if math.isnan(history[BIOMASS, first]):
@@ -49,7 +49,7 @@ def run_history(stock: Stock, data: Floats, first: int, history: Floats) -> bool
     return True
 
 
-@kernel
+@bare
 def _catchability(data: Floats, history: Floats) -> float:
     """The geometric mean of F over effort, in the years that have both."""
     total, count = 0.0, 0
@@ -60,7 +60,7 @@ def _catchability(data: Floats, history: Floats) -> float:
     return math.exp(total / count) if count else math.nan
 
 
-@kernel
+@bare
 def describe(stock: Stock, data: Floats, history: Floats, out: Floats) -> None:
     """Write `slots.REFERENCE_POINTS` and `slots.STATUS`; then, if there is room, the trajectories."""
     years = int(data[YEARS])

@@ -32,24 +32,24 @@ from cardumen.biomass.slots import (
 )
 from cardumen.inference.density import MODEL_SIGNATURE
 from cardumen.inference.gaussian import ROUNDING, normal_log_likelihood
-from cardumen.kernels import entry, inlined, kernel
+from cardumen.kernels import bare, entry
 
 # The rows of `errors`, which has a column for each observation: the biomass that it saw, its residual,
 # and its precision relative to 1/σ².
 LEVEL, RESIDUAL, PRECISION = range(3)
 
 
-@inlined
+@bare
 def observed(data: Floats, i: int, field: int) -> float:
     return data[int(data[OBSERVED_AT]) + OBSERVED_SIZE * i + field]
 
 
-@inlined
+@bare
 def of_index(data: Floats, j: int, field: int) -> float:
     return data[int(data[INDEX_AT]) + INDEX_SIZE * j + field]
 
 
-@kernel
+@bare
 def index_log_likelihood(
     theta: Floats, data: Floats, j: int, history: Floats, errors: Floats
 ) -> tuple[float, float, float, float]:
@@ -103,20 +103,20 @@ def index_log_likelihood(
     return total + normal_log_likelihood(ssq, n, sigma), q, ssq, precisions
 
 
-@inlined
+@bare
 def set_states(theta: Floats, history: Floats) -> None:
     states = len(theta) - history.shape[1]
     for t in range(history.shape[1]):
         history[BIOMASS, t] = theta[K] * math.exp(theta[states + t])
 
 
-@inlined
+@bare
 def process_error(theta: Floats, history: Floats, t: int) -> float:
     """η of a state-space model in year `t`."""
     return theta[len(theta) - history.shape[1] + t] - math.log(history[EXPECTED, t] / theta[K])
 
 
-@kernel
+@bare
 def _exact_index_errors(data: Floats, history: Floats, errors: Floats) -> tuple[float, float]:
     """The sum of squares and count of ln B(t+1) - ln B̂(t+1), over consecutive years of the index."""
     ssq = n = 0.0

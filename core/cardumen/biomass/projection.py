@@ -25,13 +25,13 @@ from cardumen.biomass.rules import (
     VALUE,
 )
 from cardumen.biomass.stocks import Stocks
-from cardumen.kernels import CUBE, MATRIX, NOTHING, VECTOR, entry, inlined
+from cardumen.kernels import CUBE, MATRIX, NOTHING, VECTOR, bare, entry
 
 # The layers of `noise`, each years by draws of multipliers. With no layers there is no noise.
 PROCESS_NOISE, ASSESSMENT_NOISE, IMPLEMENTATION_NOISE = range(3)
 
 
-@inlined
+@bare
 def _wanted(rule: Floats, stock: Stock, t: int, biomass: float, b_msy: float, f_msy: float) -> float:
     """The quota for a perceived biomass, before its caps."""
     kind, value = rule[RULE], rule[VALUE]

@@ -10,7 +10,7 @@ import numpy as np
 from cardumen.arrays import Floats
 from cardumen.context import Context
 from cardumen.inference.checks import MOST_DIVERGING, MOST_RHAT, chains_converged, cut_short_warning
-from cardumen.inference.convergence import ess_and_rhat
+from cardumen.inference.convergence import ess_and_rhat, slowest_rows
 from cardumen.inference.estimators import MOST_KEPT, Mcmc
 from cardumen.inference.posterior import Posterior, complete_draws
 from cardumen.inference.space import Space
@@ -111,6 +111,8 @@ class _Run:
         points = self.sampler.working_points(self.points.reshape(-1, self.space.size))
         values = complete_draws(self.space, points, self.context)
         rows = [model.position[name] for name in model.reported]
+        series = [row for row in rows if row >= model.n_scalars]
+        rows = rows[: len(rows) - len(series)] + slowest_rows(values, series, self.chains)
         ess, rhat = np.array(
             self.context.map(lambda row: ess_and_rhat(values[row].reshape(self.chains, -1)), rows)
         ).T

@@ -10,7 +10,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from cardumen.arrays import Floats, Ints
-from cardumen.kernels import INDICES, INTEGER, NOTHING, VECTOR, entry, kernel, vectorised
+from cardumen.kernels import INDICES, INTEGER, MATRIX, NOTHING, VECTOR, bare, entry, vectorised
+
+_SUSPECTS = 2
 
 
 @vectorised
@@ -36,11 +38,11 @@ def _variances(z: Floats, chains: int) -> tuple[float, float]:
         for i in range(length):
             own[i] -= mean
         means, squares = means + mean, squares + mean * mean
-    spread = _lagged_sum(z, chains, len(z) * 0) / len(z)
+    spread = _lagged_sum(z, chains, 0) / len(z)
     return spread * length / (length - 1), spread + (squares - means * means / chains) / (chains - 1)
 
 
-@kernel
+@bare
 def _effective_size(z: Floats, chains: int, within: float, pooled: float) -> float:
     """Geyer's initial monotone sequence of the autocorrelations, in pairs."""
     total, previous = 0.0, math.inf
@@ -55,7 +57,7 @@ def _effective_size(z: Floats, chains: int, within: float, pooled: float) -> flo
     return len(z) / max(2 * total - 1, 1 / math.log10(len(z)))
 
 
-@kernel
+@bare
 def _normal_scores(keys: Floats, order: Ints, scores: Floats, z: Floats) -> None:
     """Give each draw the normal score of its rank; ties share their mean rank. `keys` is sorted."""
     first = 0
@@ -87,6 +89,27 @@ def _judge(ordered: Floats, order: Ints, scores: Floats, chains: int, answer: Fl
     within, pooled = _variances(z, chains)
     if within > 0:
         answer[1] = max(answer[1], math.sqrt(pooled / within))
+
+
+@entry(NOTHING(MATRIX, INDICES, INTEGER, MATRIX))
+def _glance(values: Floats, rows: Ints, chains: int, answers: Floats) -> None:
+    z = np.empty(values.shape[1] // chains * chains)
+    for n in range(len(rows)):
+        for i in range(len(z)):
+            z[i] = values[rows[n], i] - values[rows[n], 0]
+        within, pooled = _variances(z, chains)
+        if within > 1e-24 * values[rows[n], 0] ** 2:
+            answers[n, 0], answers[n, 1] = -_effective_size(z, chains, within, pooled), pooled / within
+
+
+def slowest_rows(values: Floats, rows: list[int], chains: int) -> list[int]:
+    """Of many like quantities, those with the least effective size and the largest R-hat, without ranks.
+
+    That costs a tenth as much, and tells which few are worth judging in full.
+    """
+    answers = np.full((len(rows), 2), -np.inf)
+    _glance(values, np.array(rows, np.int64), 2 * chains, answers)
+    return [rows[n] for n in np.unique(np.argsort(-answers, axis=0, kind="stable")[:_SUSPECTS])]
 
 
 @lru_cache(maxsize=2)

@@ -12,7 +12,7 @@ from numba import types
 
 from cardumen.arrays import Floats
 from cardumen.inference.distributions import BETA, FLAT, INVERSE_GAMMA, LOGNORMAL, NORMAL
-from cardumen.kernels import MATRIX, NOTHING, REAL, VECTOR, entry, inlined, kernel
+from cardumen.kernels import MATRIX, NOTHING, REAL, VECTOR, bare, entry
 
 SLOT, IS_LOG, SCALE, LOW, HIGH, FORM, A, B, CONSTANT = range(9)
 
@@ -26,7 +26,7 @@ MAXIMISED = math.nan
 INTEGRATED = math.inf
 
 
-@kernel
+@bare
 def log_prior(form: float, a: float, b: float, x: float, value: float) -> tuple[float, float]:
     """The log prior density of `value`, up to its constant, and the slope of that in ln(value).
 
@@ -48,7 +48,7 @@ def log_prior(form: float, a: float, b: float, x: float, value: float) -> tuple[
     return 0.0, 0.0
 
 
-@inlined
+@bare
 def place(space: Floats, i: int, x: float, theta: Floats) -> tuple[float, float]:
     """Put one parameter in its slot. Returns the log prior density of `x`, and for a logarithm its slope."""
     is_log = space[i, IS_LOG]
@@ -58,7 +58,7 @@ def place(space: Floats, i: int, x: float, theta: Floats) -> tuple[float, float]
     return density + is_log * x + space[i, CONSTANT], slope + 1.0
 
 
-@kernel
+@bare
 def log_density(
     model: ModelKernel, theta: Floats, data: Floats, space: Floats, x: Floats, out: Floats
 ) -> float:

@@ -19,7 +19,7 @@ def bridge_evidence(at_draws: Floats, at_proposals: Floats) -> float:
     for _ in range(200):
         before = ratio
         above = np.mean(proposed / (share * proposed + (1 - share) * ratio))
-        ratio = above / np.mean(1 / (share * drawn + (1 - share) * ratio))
+        ratio = float(above / np.mean(1 / (share * drawn + (1 - share) * ratio)))
         if not ratio > 0:
             return math.nan
         if abs(ratio / before - 1) < 1e-8:

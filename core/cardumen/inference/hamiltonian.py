@@ -18,9 +18,8 @@ from cardumen.kernels import (
     NOTHING,
     REAL,
     VECTOR,
+    bare,
     entry,
-    inlined,
-    kernel,
     vectorised,
 )
 
@@ -40,7 +39,7 @@ _DIVERGED = 1000.0
 Target = tuple[Floats, Floats, Floats, Floats, Floats]
 
 
-@inlined
+@bare
 def bend(u: float, low: float, high: float) -> tuple[float, float, float]:
     """The bounded x for `u`, its derivative, and the slope of the logarithm of that derivative."""
     if low == -math.inf and high == math.inf:
@@ -55,12 +54,12 @@ def bend(u: float, low: float, high: float) -> tuple[float, float, float]:
 
 def unbend(x: Floats, low: Floats, high: Floats) -> Floats:
     """The inverse of `bend`, a little inside the bounds."""
-    above, below = np.maximum(x - low, 1e-3), np.maximum(high - x, 1e-3)
+    above, below = np.clip(x - low, 1e-3, 500), np.clip(high - x, 1e-3, 500)
     cases = [np.isinf(low) & np.isinf(high), np.isinf(high), np.isinf(low)]
     return np.select(cases, [x, np.log(np.expm1(above)), -np.log(np.expm1(below))], np.log(above / below))
 
 
-@kernel
+@bare
 def _log_density(gradient: ModelKernel, target: Target, u: Floats, force: Floats) -> float:
     theta, data, space, slopes, stretches = target
     # Parameters come first, and the states after them need no prior and no bending.
@@ -112,14 +111,14 @@ def _turned(momenta: Floats, before: Floats, first: Floats, last: Floats) -> boo
     return start <= 0 or end <= 0
 
 
-@inlined
+@bare
 def _copy_rows(target: Floats, source: Floats, rows: int) -> None:
     for row in range(rows):
         for i in range(source.shape[1]):
             target[row, i] = source[row, i]
 
 
-@kernel
+@bare
 def _transition(
     gradient: ModelKernel,
     target: Target,

@@ -61,7 +61,7 @@ def grid(space: Space, settings: Grid, context: Context) -> Posterior:
     # A grid that is fine enough gives the same answer on its black squares as on its white ones.
     indices = [np.searchsorted(x, points[:, i]) for i, (x, _) in enumerate(axes)]
     black = weights[np.sum(indices, axis=0) % 2 == 0].sum() / weights.sum()
-    resolved = min(_effective_size(np.bincount(index, weights)) for index in indices)
+    resolved = min(_effective_size(np.bincount(index, weights).astype(float)) for index in indices)
     clipped = [
         parameter.name
         for parameter, index in zip(space.searched, indices, strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 
 from cardumen.arrays import Floats
-from cardumen.kernels import CUBE, GENERATOR, MATRIX, NOTHING, VECTOR, entry, kernel
+from cardumen.kernels import CUBE, GENERATOR, MATRIX, NOTHING, VECTOR, bare, entry, kernel
 
 _MOST_PARTS = 16
 _DRAWS_A_PART = 40
@@ -99,7 +99,7 @@ def _halves(points: Floats) -> list[Floats]:
     return np.array_split(points[np.argsort(points @ longest, kind="stable")], 2)
 
 
-@kernel
+@bare
 def mixture_log_density(mixture: Mixture, x: Floats) -> float:
     size = len(x)
     degrees, total = _kernel_degrees(size), 0.0
@@ -117,7 +117,7 @@ def mixture_log_density(mixture: Mixture, x: Floats) -> float:
     return math.log(total) + mixture.level
 
 
-@kernel
+@bare
 def pick_part(mixture: Mixture, rng: np.random.Generator) -> int:
     left, part = rng.random() - mixture.shares[0], 0
     while left > 0 and part + 1 < len(mixture.shares):
@@ -126,7 +126,7 @@ def pick_part(mixture: Mixture, rng: np.random.Generator) -> int:
     return part
 
 
-@kernel
+@bare
 def scatter(centre: Floats, root: Floats, scale: float, rng: np.random.Generator, x: Floats) -> None:
     """Fill `x` with a normal draw about `centre`."""
     for i in range(len(x)):
@@ -137,7 +137,7 @@ def scatter(centre: Floats, root: Floats, scale: float, rng: np.random.Generator
             x[i] += root[i, j] * z
 
 
-@kernel
+@bare
 def draw_from(mixture: Mixture, rng: np.random.Generator, x: Floats) -> None:
     degrees = _kernel_degrees(len(x))
     chi_square = -2 * math.log(1 - rng.random()) if degrees == 6 else rng.standard_normal() ** 2

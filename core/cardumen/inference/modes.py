@@ -82,7 +82,8 @@ def spread_evenly(count: int, dimensions: int) -> Floats:
     ratio = 2.0
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (dimensions + 1))
-    return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimensions + 1))) % 1
+    strides = ratio ** -np.arange(1.0, dimensions + 1)
+    return np.asarray((0.5 + np.outer(np.arange(count), strides)) % 1, float)
 
 
 def find_modes(space: Space, context: Context) -> Modes:

@@ -11,7 +11,7 @@ import numpy as np
 
 from cardumen.arrays import Floats, Ints
 from cardumen.inference.density import HIGH, LOW, MODEL, ModelKernel, log_density
-from cardumen.kernels import INDICES, MATRIX, NOTHING, VECTOR, entry, inlined, kernel
+from cardumen.kernels import INDICES, MATRIX, NOTHING, VECTOR, bare, entry, kernel
 
 # An `aim` ties one of the model's quantities to a target by a spring, which is how profiles are traced.
 QUANTITY, ON_LOG_SCALE, TARGET, WIDTH = range(4)
@@ -24,13 +24,13 @@ _TOLERANCE = 1e-10
 _LONGEST_STEP = 1.0
 
 
-@inlined
+@bare
 def aimed(aim: Floats, out: Floats) -> float:
     value = out[int(aim[QUANTITY])]
     return math.log(value) if aim[ON_LOG_SCALE] else value
 
 
-@kernel
+@bare
 def cost(model: ModelKernel, problem: Problem, x: Floats) -> float:
     theta, data, space, aim, out = problem
     total = -log_density(model, theta, data, space, x, out)
@@ -39,14 +39,14 @@ def cost(model: ModelKernel, problem: Problem, x: Floats) -> float:
     return total if math.isfinite(total) else math.inf
 
 
-@inlined
+@bare
 def copy_into(target: Floats, source: Floats) -> None:
     """A slice assignment compiles several seconds of error handling."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@kernel
+@bare
 def _gradient(
     model: ModelKernel, problem: Problem, x: Floats, here: float, slope: Floats, bend: Floats
 ) -> None:
@@ -154,7 +154,7 @@ def _descend(model: ModelKernel, problem: Problem, x: Floats, here: float) -> tu
     return here, False
 
 
-@kernel
+@bare
 def _towards(
     model: ModelKernel, problem: Problem, start: Floats, end: Floats, share: float, point: Floats
 ) -> float:

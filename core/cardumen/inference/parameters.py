@@ -229,7 +229,7 @@ def _from_posterior(prior: priors.Posterior, parameter: Parameter, inputs: Input
             f"{source.title} has no spread of draws of `{parameter.name}` to make a prior from. Use a fit "
             "that estimated it by `mcmc`, `sir`, `grid` or `bootstrap`.",
         )
-    seen = getattr(inputs.data_of(source), "observations", frozenset())
+    seen: Set[Hashable] = getattr(inputs.data_of(source), "observations", frozenset())
     return replace(
         parameter, form="lognormal", a=math.exp(logs.mean()), b=float(logs.std(ddof=1)), learnt_from=seen
     )

@@ -95,7 +95,7 @@ def summarise_posterior(space: Space, posterior: Posterior, context: Context, co
 
 
 def _best_likelihood(space: Space, points: Floats) -> float | None:
-    """The maximum within the priors' bounds, for AIC. A model with states has no likelihood in closed form."""
+    """The maximum within the priors' bounds, for AIC. A model with states has none in closed form."""
     if space.model.states:
         return None
     plain = Space(space.model, bayesian=False, penalised=False)
