@@ -48,7 +48,8 @@ class AgedStock:
 
         Vulnerable biomass is to be multiplied by the selectivity, and `f` is a total of F and not of fish.
         """
-        found, shape = {}, self.natural_mortality.shape
+        found: dict[str, Floats] = {}
+        shape = self.natural_mortality.shape
         if self.weights is not None:
             found |= {"biomass": self.weights, "vulnerable_biomass": self.weights}
             if self.maturity is not None:

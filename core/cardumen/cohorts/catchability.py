@@ -25,7 +25,7 @@ class _PowerLaw(NamedTuple):
 
     log_iota: Floats
     kappa: Floats
-    count: Floats
+    years: Floats
     ssq: Floats
     mean_log_n: Floats
     spread: Floats
@@ -124,8 +124,8 @@ def _from_scatter(
         ends[name] = estimates[name] + np.outer([-1, 1], half)
     if data.abundance is not None:
         law = _power_law(estimates["years"], data.abundance)
-        half = stdtrit(law.count - 2.0, level) * np.sqrt(law.ssq / (law.count - 2)) * np.array([-1, 1])
-        iota = np.exp(law.log_iota + half * np.sqrt(1 / law.count + law.mean_log_n**2 / law.spread))
+        half = stdtrit(law.years - 2.0, level) * np.sqrt(law.ssq / (law.years - 2)) * np.array([-1, 1])
+        iota = np.exp(law.log_iota + half * np.sqrt(1 / law.years + law.mean_log_n**2 / law.spread))
         ends["law"] = np.column_stack([iota, law.kappa + half / np.sqrt(law.spread)])
     return {
         name: [
@@ -173,4 +173,4 @@ def _law_fit(data: CatchabilityData, abundance: Floats, q: Floats) -> tuple[Tabl
         q=q[paired],
         predicted=np.exp(law.log_iota - law.kappa * np.log(abundance[paired])),
     )
-    return rows, Fit(n_observations=int(law.count), n_parameters=3, ssq=float(law.ssq))
+    return rows, Fit(n_observations=int(law.years), n_parameters=3, ssq=float(law.ssq))

@@ -8,11 +8,13 @@ from cardumen.arrays import Floats
 from cardumen.cohorts.catch_at_age.objective import Objective
 from cardumen.cohorts.catch_at_age.search import Solution
 from cardumen.inference.summary import critical_value
-from cardumen.result import Check, Text, check
+from cardumen.result import Check, Quantity, Text, check
 
 # At this standard error of its logarithm, a 95% interval spans a factor of 50.
 _MOST_ERROR = 1.0
 _MOST_CORRELATION = 0.3
+# At a bias of this many standard deviations, a 95% percentile interval covers 83% of the time.
+_MOST_BIAS = 0.5
 # Residuals under this are rounding, whose pattern means nothing.
 _EXACT = 1e-6
 
@@ -111,10 +113,27 @@ def _independent_residuals(objective: Objective, residuals: Floats) -> Check:
             "intervalos son muy estrechos. Busque un cambio de arte, de descartes o de la campaña, y pruebe "
             "una selectividad `free` o un `first_year` posterior.",
         )
-    return check("independent_residuals", not names, text, severity="warn", value=value, limit=limit)
+    return check("residual_autocorrelation", not names, text, severity="warn", value=value, limit=limit)
 
 
-def _weights_settled(unsettled: list[str]) -> Check:
+def small_bias(last_numbers: Quantity) -> Check:
+    bias, sd, size = last_numbers.bias or 0.0, last_numbers.sd or 0.0, last_numbers.estimate or 0.0
+    value = abs(bias) / sd if sd > _EXACT * size else 0.0
+    text = Text(
+        f"The refits miss the last year's stock size by {bias / size:+.0%} on average.",
+        f"Los reajustes yerran la abundancia del último año un {bias / size:+.0%} en promedio.",
+    )
+    if value > _MOST_BIAS:
+        text = Text(
+            f"{text.en} The estimate is probably off in the same direction, and the interval more so. Try "
+            "`log` residuals if these are `chi_square`, or a simpler `selectivity`.",
+            f"{text.es} Es probable que la estimación yerre en el mismo sentido, y el intervalo aún más. "
+            "Pruebe residuos `log` si estos son `chi_square`, o una `selectivity` más simple.",
+        )
+    return check("small_bias", value <= _MOST_BIAS, text, severity="warn", value=value, limit=_MOST_BIAS)
+
+
+def _weights_settled(unsettled: tuple[str, ...]) -> Check:
     text = Text("The automatic weights settled.", "Los pesos automáticos se estabilizaron.")
     if names := ", ".join(unsettled):
         text = Text(

@@ -7,11 +7,11 @@ import numpy as np
 from cardumen.arrays import Floats
 from cardumen.cohorts.age_results import age_cells, age_result
 from cardumen.cohorts.catch_at_age.bootstrap import refit_replicates
-from cardumen.cohorts.catch_at_age.checks import fit_checks
+from cardumen.cohorts.catch_at_age.checks import fit_checks, small_bias
 from cardumen.cohorts.catch_at_age.data import CatchAtAgeData
-from cardumen.cohorts.catch_at_age.notices import data_warnings, narrow_bootstrap_warnings
+from cardumen.cohorts.catch_at_age.notices import data_warnings, fit_warnings, narrow_bootstrap_warnings
 from cardumen.cohorts.catch_at_age.objective import Misfit, Objective
-from cardumen.cohorts.catch_at_age.precision import Precision, delta_interval, precision_of
+from cardumen.cohorts.catch_at_age.precision import Precision, delta_interval
 from cardumen.cohorts.catch_at_age.reported import ALL_FISH, Reported
 from cardumen.cohorts.catch_at_age.request import AgeBootstrap, CatchAtAge
 from cardumen.cohorts.catch_at_age.retrospective import add_retrospective
@@ -31,7 +31,8 @@ def run(request: CatchAtAge, data: CatchAtAgeData, context: Context) -> Outcome:
     objective = Objective(data)
     solution, reported = solve(objective, context.part(0, fitted)), Reported(objective)
     misfit = objective.misfit(solution.theta, objective.observed)
-    precision = precision_of(objective, misfit, solution.weights, reported.slopes(solution.theta))
+    precision = Precision(objective, misfit, solution.weights)
+    errors = precision.errors(reported.slopes(solution.theta))
     estimates = reported.values(solution.theta, misfit.log_q)
 
     if isinstance(estimator, AgeBootstrap):
@@ -41,19 +42,19 @@ def run(request: CatchAtAge, data: CatchAtAgeData, context: Context) -> Outcome:
         found = [summarise(row, confidence, value) for row, value in zip(draws, estimates, strict=True)]
     else:
         draws = estimates[:, None]
-        columns = zip(estimates, precision.errors, reported.is_linear, strict=True)
+        columns = zip(estimates, errors, reported.is_linear, strict=True)
         found = [delta_interval(value, error, is_linear, confidence) for value, error, is_linear in columns]
     result = _result(objective, solution, reported, dict(zip(reported.names, found, strict=True)))
     result.parameters |= _noise_parameters(objective, solution, precision)
     result.tables["residuals"] = _residuals(objective, misfit, precision)
 
-    errors = dict(zip(reported.names, precision.errors, strict=True))
-    last_error = max(errors[ALL_FISH], errors[reported.totals["f"][-1]])
+    last_error = errors[np.isin(reported.names, [ALL_FISH, reported.totals["f"][-1]])].max()
     diagnostics = result.diagnostics
     diagnostics.checks = fit_checks(objective, solution, misfit.residuals, last_error)
     if isinstance(estimator, AgeBootstrap):
         diagnostics.draws, diagnostics.failed_refits = draws.shape[1], estimator.replicates - draws.shape[1]
         diagnostics.checks.append(refits_succeeded(diagnostics.failed_refits, estimator.replicates))
+        diagnostics.checks.append(small_bias(found[reported.names.index(ALL_FISH)]))
         result.warnings += bounded_refit_warnings(bounded, estimator.replicates)
         result.warnings += [] if estimator.correct_sigma else narrow_bootstrap_warnings(precision)
         fitted = 0.9
@@ -75,7 +76,7 @@ def _result(
     result.parameters = {name: found[name] for name in reported.parameters}
     result.fit = _statistics(objective, solution)
     result.units = result.units | {f"index_{index.name}": index.unit for index in data.indices}
-    result.warnings += data_warnings(data)
+    result.warnings += data_warnings(data) + fit_warnings(solution, result.parameters)
     return result
 
 

@@ -13,7 +13,7 @@ from cardumen.cohorts.catch_at_age.selectivity import Unknown
 
 _F_RANGE = (1e-6, 10.0)
 # The size of a cohort, in multiples of the largest catch of any age.
-_COHORT_RANGE = (1e-12, 1e9)
+_COHORT_RANGE = (1e-40, 1e12)
 _NEAR = 1e-6
 _KINDS = {"vulnerable_biomass": VULNERABLE, "f": FISHING}
 
@@ -64,6 +64,8 @@ class Model:
         self.n_cohorts = int(data.seen.sum())
         self.first_selectivity = self.n_cohorts + int(fished.sum())
         self.unknowns = self._unknowns() + data.selectivity.unknowns(stock)
+        self.start = np.array([unknown.start for unknown in self.unknowns])
+        self._saturates = np.array([unknown.saturates for unknown in self.unknowns])
         self.lower = np.array([unknown.lower for unknown in self.unknowns])
         self.upper = np.array([unknown.upper for unknown in self.unknowns])
         slots = np.where(fished, self.n_cohorts + np.cumsum(fished) - 1, -1)
@@ -89,7 +91,7 @@ class Model:
         return probes(_KINDS.get(name, ALIVE), rows, self._loadings[name][rows], timing)
 
     def on_bounds(self, theta: Floats) -> list[str]:
-        held = (theta <= self.lower + _NEAR) | (theta >= self.upper - _NEAR)
+        held = (theta <= self.lower + _NEAR) | ((theta >= self.upper - _NEAR) & ~self._saturates)
         return [self.unknowns[i].name for i in np.flatnonzero(held)]
 
     def _unknowns(self) -> list[Unknown]:

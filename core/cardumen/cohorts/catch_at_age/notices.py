@@ -4,10 +4,13 @@ import numpy as np
 
 from cardumen.cohorts.catch_at_age.data import CatchAtAgeData
 from cardumen.cohorts.catch_at_age.precision import Precision
+from cardumen.cohorts.catch_at_age.search import Solution
 from cardumen.cohorts.spans import spans
-from cardumen.result import Notice, notice
+from cardumen.result import Notice, Quantity, notice
 
 _NARROW = 0.95
+# Years from a selectivity of 0.5 to one of 0.95, under which whole ages cannot tell the two apart.
+_SHARP = 0.3
 
 
 def data_warnings(data: CatchAtAgeData) -> list[Notice]:
@@ -78,6 +81,32 @@ def _past_catch(data: CatchAtAgeData) -> list[Notice]:
         en += f" What {repeated} lacks in that year is taken from {last}."
         es += f" Lo que falta de {repeated} en ese año se toma de {last}."
     return [notice("index_past_catch", en, es)]
+
+
+def fit_warnings(solution: Solution, parameters: dict[str, Quantity]) -> list[Notice]:
+    warnings = []
+    if solution.corrected:
+        warnings.append(
+            notice(
+                "corrected_weights",
+                "The ratio of the residual variances did not settle, since the model can follow an index "
+                "exactly. The automatic weights use variances corrected for degrees of freedom instead.",
+                "El cociente de las varianzas residuales no se estabilizó, pues el modelo puede seguir un "
+                "índice exactamente. Los pesos automáticos usan varianzas corregidas por grados de libertad.",
+            )
+        )
+    half, most = (parameters[name].estimate if name in parameters else None for name in ("age_50", "age_95"))
+    if half is not None and most is not None and most - half < _SHARP:
+        warnings.append(
+            notice(
+                "knife_edge",
+                "Selectivity rises within one year of age, so `age_50` and `age_95` are not known. Read "
+                "the table `selectivity`: it and the stock are not affected.",
+                "La selectividad sube en menos de un año de edad, así que no se conocen `age_50` ni "
+                "`age_95`. Lea la tabla `selectivity`: ni ella ni el stock se ven afectados.",
+            )
+        )
+    return warnings
 
 
 def narrow_bootstrap_warnings(precision: Precision) -> list[Notice]:

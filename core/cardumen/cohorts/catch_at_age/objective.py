@@ -93,7 +93,7 @@ class Objective:
         return scales
 
     def by_source(self, values: Floats) -> Floats:
-        return np.bincount(self.sources, values)
+        return np.add.reduceat(values, np.cumsum(self.counts) - self.counts)
 
     def _probes_of(self, index: IndexCells) -> Probes:
         stock = self.data.stock

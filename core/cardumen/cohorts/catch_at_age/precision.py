@@ -1,7 +1,5 @@
 """How well the data tell each quantity, by the delta method."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from cardumen.arrays import Floats
@@ -17,39 +15,37 @@ _UNSEEN_SD = 1e4
 _OPEN = 5.0
 
 
-@dataclass(frozen=True)
 class Precision:
-    """By source, the maximum-likelihood `sigmas` and the unbiased ones. `errors` is by reported quantity."""
+    """The fit made linear, with Jacobian J, weights W and H = JᵀWJ.
 
-    sigmas: Floats
-    unbiased_sigmas: Floats
-    errors: Floats
-
-
-def precision_of(objective: Objective, misfit: Misfit, weights: Floats, reported_slopes: Floats) -> Precision:
-    """The sandwich H⁻¹·JᵀW·diag(σ²)·WJ·H⁻¹, with H = JᵀWJ.
-
-    Each source has the variance of its own residuals, so it holds whatever weights the user chose.
+    By source, `sigmas` are of maximum likelihood. `unbiased_sigmas` allow for leverage: the fit bends
+    towards each observation, and that much of its error leaves no residual.
     """
-    by_q = np.zeros((len(misfit.residuals), len(objective.q_names)))
-    by_q[objective.n_catches + np.arange(len(objective.groups)), objective.groups] = 1
-    roots = np.sqrt(weights[objective.sources])
-    jacobian = np.hstack([misfit.slopes, by_q]) * (roots * objective.scales(misfit.predicted))[:, None]
-    curvatures, directions = np.linalg.eigh(jacobian.T @ jacobian)
-    seen = curvatures > _FLAT * curvatures[-1]
-    whitening = directions[:, seen] / np.sqrt(curvatures[seen])
-    basis = jacobian @ whitening
 
-    # The fit bends towards each observation by its leverage, and that much of its error leaves no residual.
-    ssq = objective.by_source(misfit.residuals**2) + ROUNDING * objective.counts
-    degrees = objective.counts - objective.by_source((basis**2).sum(axis=1))
-    unbiased = np.sqrt(ssq / np.maximum(degrees, 1e-9))
+    def __init__(self, objective: Objective, misfit: Misfit, weights: Floats) -> None:
+        by_q = np.zeros((len(misfit.residuals), len(objective.q_names)))
+        by_q[objective.n_catches + np.arange(len(objective.groups)), objective.groups] = 1
+        roots = np.sqrt(weights[objective.sources])
+        jacobian = np.hstack([misfit.slopes, by_q]) * (roots * objective.scales(misfit.predicted))[:, None]
+        curvatures, directions = np.linalg.eigh(jacobian.T @ jacobian)
+        seen = curvatures > _FLAT * curvatures[-1]
+        self._whitening, self._unseen = directions[:, seen] / np.sqrt(curvatures[seen]), directions[:, ~seen]
+        basis = jacobian @ self._whitening
 
-    noise = basis * (roots * unbiased[objective.sources])[:, None]
-    loads = reported_slopes @ whitening
-    variances = ((loads @ (noise.T @ noise)) * loads).sum(axis=1)
-    variances += ((_UNSEEN_SD * reported_slopes @ directions[:, ~seen]) ** 2).sum(axis=1)
-    return Precision(np.sqrt(ssq / objective.counts), unbiased, np.sqrt(variances))
+        ssq = objective.by_source(misfit.residuals**2) + ROUNDING * objective.counts
+        degrees = objective.counts - objective.by_source((basis**2).sum(axis=1))
+        self.sigmas = np.sqrt(ssq / objective.counts)
+        self.unbiased_sigmas = np.sqrt(ssq / np.maximum(degrees, 1e-9))
+        self._noise = basis * (roots * self.unbiased_sigmas[objective.sources])[:, None]
+
+    def errors(self, slopes: Floats) -> Floats:
+        """The standard error of each row's quantity, by the sandwich H⁻¹·JᵀW·diag(σ²)·WJ·H⁻¹.
+
+        Each source has the variance of its own residuals, so it holds whatever weights the user chose.
+        """
+        loads = slopes @ self._whitening
+        variances = ((loads @ (self._noise.T @ self._noise)) * loads).sum(axis=1)
+        return np.sqrt(variances + ((_UNSEEN_SD * slopes @ self._unseen) ** 2).sum(axis=1))
 
 
 def delta_interval(value: float, error: float, is_linear: bool, confidence: float) -> Quantity:

@@ -1,11 +1,13 @@
 """The quantities that get intervals, as functions of the unknowns."""
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from cardumen.arrays import Floats
 from cardumen.cohorts.catch_at_age.dynamics import ALIVE, SELECTED
 from cardumen.cohorts.catch_at_age.model import joined, probes
 from cardumen.cohorts.catch_at_age.objective import Objective
+from cardumen.cohorts.catch_at_age.selectivity import Shape
 
 ALL_FISH = "all_fish"
 
@@ -29,21 +31,23 @@ class Reported:
                 probes(ALIVE, rows[-1:], np.ones((1, ages))),
             ]
         )
-        shape = model.unknowns[model.first_selectivity :]
-        self.parameters = [unknown.name for unknown in shape] + objective.q_names
+        shape = self._shape(model.start)
+        self.parameters = [item.name for item in shape] + objective.q_names
         by_year = [name for names in self.totals.values() for name in names]
         self.names = [*by_year, *self.selectivity, ALL_FISH, *self.parameters]
-        self._is_log = np.array([unknown.is_log for unknown in shape] + [True] * len(objective.q_names), bool)
-        self.is_linear = np.append(np.zeros(len(self._probes.rows), bool), ~self._is_log)
+        self.is_linear = np.isin(self.names, [item.name for item in shape if item.is_linear])
+        self._n_q = len(objective.q_names)
 
     def values(self, theta: Floats, log_q: Floats) -> Floats:
         totals, _ = self._model.stock_at(theta, with_slopes=False).measure(self._probes)
-        searched = np.append(theta[self._model.first_selectivity :], log_q)
-        return np.append(totals, np.where(self._is_log, np.exp(searched), searched))
+        return np.concatenate([totals, [item.value for item in self._shape(theta)], np.exp(log_q)])
 
     def slopes(self, theta: Floats) -> Floats:
         """Of each logarithm, or linear value, by the unknowns and then by each ln q."""
         _, slopes = self._model.stock_at(theta).measure(self._probes)
-        first = self._model.first_selectivity
-        own = np.eye(first + len(self.parameters))[first:]
-        return np.vstack([np.pad(slopes, ((0, 0), (0, own.shape[1] - len(theta)))), own])
+        shape = [np.pad(item.slopes, (self._model.first_selectivity, 0)) for item in self._shape(theta)]
+        return block_diag(np.vstack([slopes, *shape]), np.eye(self._n_q))
+
+    def _shape(self, theta: Floats) -> list[Shape]:
+        data = self._model.data
+        return data.selectivity.shape(data.stock.ages, theta[self._model.first_selectivity :])

@@ -1,14 +1,15 @@
 """Finds the best fit with no start values from the user, and the automatic weights."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
+from itertools import chain, compress
 
 import numpy as np
 
 from cardumen.arrays import Bools, Floats
 from cardumen.cohorts.catch_at_age.least_squares import Minimum, Quadratic, minimise
 from cardumen.cohorts.catch_at_age.objective import Objective
+from cardumen.cohorts.catch_at_age.precision import Precision
 from cardumen.context import Context
 from cardumen.errors import ComputationError
 
@@ -26,13 +27,17 @@ _MOST_WEIGHT = 1e4
 
 @dataclass(frozen=True)
 class Solution:
-    """`weights` are by source. `agreeing` searches found this fit; `unsettled` names runaway weights."""
+    """`weights` are by source, and `agreeing` searches found this fit.
+
+    Automatic weights are `corrected` if they needed unbiased variances, and `unsettled` if those failed too.
+    """
 
     theta: Floats
     ssq: float
     weights: Floats
     agreeing: int
-    unsettled: list[str]
+    corrected: bool = False
+    unsettled: tuple[str, ...] = ()
 
 
 def descend(
@@ -58,12 +63,14 @@ def solve(objective: Objective, context: Context) -> Solution:
     automatic = np.isnan(given)
     weights = np.where(automatic, 1.0, given)
     best, agreeing = _from_many_starts(objective, weights, [], context.part(0, 0.4 if automatic.any() else 1))
-    moving = np.zeros(len(weights), bool)
-    if automatic.any():
-        theta, weights, moving = _reweigh(objective, best.theta, weights, automatic, context.part(0.4, 0.7))
-        best, agreeing = _from_many_starts(objective, weights, [theta], context.part(0.7, 1))
-    unsettled = [name for name, moves in zip(objective.names, moving, strict=True) if moves]
-    return Solution(best.theta, best.ssq, weights, agreeing, unsettled)
+    if not automatic.any():
+        return Solution(best.theta, best.ssq, weights, agreeing)
+    first = Solution(best.theta, best.ssq, weights, agreeing)
+    found = _reweigh(objective, first, automatic, context.part(0.4, 0.6))
+    if found.unsettled:
+        found = _reweigh(objective, replace(first, corrected=True), automatic, context.part(0.6, 0.7))
+    best, agreeing = _from_many_starts(objective, found.weights, [found.theta], context.part(0.7, 1))
+    return replace(found, theta=best.theta, ssq=best.ssq, agreeing=agreeing)
 
 
 def _from_many_starts(
@@ -93,7 +100,7 @@ def _from_many_starts(
 def _start(objective: Objective, f: float) -> Floats:
     """A steady f on the most selected age, and each cohort of the size that its catches then imply."""
     model, data, n = objective.model, objective.data, objective.n_catches
-    theta = np.array([unknown.start for unknown in model.unknowns])
+    theta = model.start.copy()
     most_selected = model.stock_at(theta, with_slopes=False).selectivity.max()
     theta[model.n_cohorts : model.first_selectivity] = np.log(f / most_selected)
     predicted = objective.misfit(theta, objective.observed, with_slopes=False).predicted
@@ -106,17 +113,19 @@ def _start(objective: Objective, f: float) -> Floats:
     return theta
 
 
-def _reweigh(
-    objective: Objective, theta: Floats, weights: Floats, automatic: Bools, context: Context
-) -> tuple[Floats, Floats, Bools]:
+def _reweigh(objective: Objective, found: Solution, automatic: Bools, context: Context) -> Solution:
     """Iterate each automatic weight to the catch's residual variance over its index's."""
+    theta, weights = found.theta, found.weights
     for _ in range(_MOST_ROUNDS):
-        residuals = objective.misfit(theta, objective.observed, with_slopes=False).residuals
-        variances = objective.by_source(residuals**2) / objective.counts + _EXACT
+        misfit = objective.misfit(theta, objective.observed, with_slopes=found.corrected)
+        if found.corrected:
+            variances = Precision(objective, misfit, weights).unbiased_sigmas ** 2 + _EXACT
+        else:
+            variances = objective.by_source(misfit.residuals**2) / objective.counts + _EXACT
         wanted = np.where(automatic, variances[0] / variances, weights)
         moving = np.abs(wanted / weights - 1) > _SETTLED
         if not moving.any() or (wanted[automatic] > _MOST_WEIGHT).any():
             break
         weights = wanted
         theta = descend(objective, theta, objective.observed, weights, lambda: context.progress(0.5)).theta
-    return theta, weights, moving
+    return replace(found, theta=theta, weights=weights, unsettled=tuple(compress(objective.names, moving)))

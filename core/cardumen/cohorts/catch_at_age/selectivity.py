@@ -13,18 +13,32 @@ from cardumen.errors import refusal
 from cardumen.fields import Fields
 
 _LOG_19 = math.log(19)
+# A logit this high is a selectivity of 1 to five digits.
+_KNIFE_EDGE = 12.0
 _POINTER = "/selectivity"
 
 
 @dataclass(frozen=True)
 class Unknown:
-    """A parameter as it is searched for: on the log scale, unless it is an age."""
+    """A parameter on the scale on which it is searched for.
+
+    One that `saturates` has no more effect past its upper bound, so to end there is no fault.
+    """
 
     name: str
     start: float
     lower: float
     upper: float
-    is_log: bool = True
+    saturates: bool = False
+
+
+class Shape(NamedTuple):
+    """A parameter as it is reported. `slopes` are those of its logarithm, unless it `is_linear`."""
+
+    name: str
+    value: float
+    slopes: Floats
+    is_linear: bool = False
 
 
 class LogCurve(NamedTuple):
@@ -65,9 +79,12 @@ class HalfNormal(Fields):
             -(np.minimum(ages - self.full_age, 0) ** 2) / (2 * self.variance), np.empty((len(ages), 0))
         )
 
+    def shape(self, ages: Floats, values: Floats) -> list[Shape]:
+        return []
+
 
 class Logistic(Fields):
-    """Rises through a half at `age_50` and reaches 0.95 `width_95` years later. Both are estimated."""
+    """Rises through a half at `age_50` and through 0.95 at `age_95`. Both are estimated."""
 
     type: Literal["logistic"] = Field(description="The kind of selectivity.")
 
@@ -75,18 +92,27 @@ class Logistic(Fields):
         return self
 
     def unknowns(self, stock: AgedStock) -> list[Unknown]:
-        ages = stock.ages
+        """The line of the logit: in the two ages, the way to a knife edge is a bend that stalls a search."""
+        rate = _LOG_19 / (1 + len(stock.ages) / 8)
+        youngest = rate * (stock.ages[0] - _most_caught(stock) + 0.5)
         return [
-            Unknown("age_50", _most_caught(stock) - 0.5, ages[0] - len(ages), ages[-1] + 1, is_log=False),
-            Unknown("width_95", math.log(1 + len(ages) / 8), math.log(0.1), math.log(5 * len(ages))),
+            Unknown("age_50", youngest, -_KNIFE_EDGE * len(stock.ages), _KNIFE_EDGE, saturates=True),
+            Unknown("age_95", rate, 0.01, _KNIFE_EDGE, saturates=True),
         ]
 
     def curve(self, ages: Floats, values: Floats) -> LogCurve:
-        rate = _LOG_19 * math.exp(-values[1])
-        logit = rate * (ages - values[0])
-        log_v = -np.logaddexp(0, -logit)
+        older = ages - ages[0]
+        log_v = -np.logaddexp(0, -values[0] - values[1] * older)
         spared = -np.expm1(log_v)
-        return LogCurve(log_v, np.column_stack([-rate * spared, -logit * spared]))
+        return LogCurve(log_v, np.column_stack([spared, spared * older]))
+
+    def shape(self, ages: Floats, values: Floats) -> list[Shape]:
+        youngest, rate = values
+        reached = {"age_50": -youngest / rate, "age_95": (_LOG_19 - youngest) / rate}
+        return [
+            Shape(name, ages[0] + older, np.array([-1, -older]) / rate, is_linear=True)
+            for name, older in reached.items()
+        ]
 
 
 class Free(Fields):
@@ -134,6 +160,10 @@ class Free(Fields):
     def curve(self, ages: Floats, values: Floats) -> LogCurve:
         slopes = (self._level(ages)[:, None] == self._estimated(ages)).astype(float)
         return LogCurve(slopes @ values, slopes)
+
+    def shape(self, ages: Floats, values: Floats) -> list[Shape]:
+        found = zip(self._estimated(ages), np.exp(values), np.eye(len(values)), strict=True)
+        return [Shape(f"selectivity_{age:g}", value, slopes) for age, value, slopes in found]
 
     def _level(self, ages: Floats) -> Floats:
         """The age whose parameter each age takes."""
