@@ -1,0 +1,1 @@
+"""How well a fit recovers a known truth."""
