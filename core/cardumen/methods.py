@@ -11,6 +11,7 @@ from cardumen.advice.comparison_request import Comparison
 from cardumen.advice.risk_request import Risk
 from cardumen.biomass.catch_msy_request import CatchMsy
 from cardumen.biomass.request import BiomassDynamics
+from cardumen.calibration.request import SimulationTest
 from cardumen.cohorts.catch_at_age.request import CatchAtAge
 from cardumen.cohorts.catchability_request import Catchability
 from cardumen.cohorts.per_recruit_request import PerRecruit
@@ -70,5 +71,6 @@ METHODS: dict[str, Method] = {
         Method(Growth, "cardumen.life_history.growth"),
         Method(Biometrics, "cardumen.life_history.biometrics"),
         Method(NaturalMortality, "cardumen.life_history.mortality"),
+        Method(SimulationTest, "cardumen.calibration.recovery"),
     ]
 }
