@@ -110,7 +110,7 @@ class AgeRequest(Request):
                     "No se usó `maturity`: la biomasa reproductora necesita también `weights`.",
                 )
             )
-        return AgedStock(
+        stock = AgedStock(
             years=years,
             ages=ages,
             catch=catch.values,
@@ -123,6 +123,14 @@ class AgeRequest(Request):
             units=self._units(inputs),
             warnings=warnings,
         )
+        for name, total in (("weights", "biomass"), ("maturity", "spawning_biomass")):
+            if total in stock.loadings and (empty := ~stock.loadings[total].any(axis=1)).any():
+                raise refusal(
+                    f"/{name}",
+                    f"`{name}` makes `{total}` 0 at every age in {spans(longer[empty])}. Correct it, or "
+                    "remove it.",
+                )
+        return stock
 
     def stock_defaults(self, stock: AgedStock) -> dict[str, Any]:
         return {"fbar_ages": stock.ages[stock.in_fbar][[0, -1]].tolist()}

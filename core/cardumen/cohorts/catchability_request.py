@@ -106,6 +106,9 @@ class Catchability(Request):
                 "of them.",
             )
         require_workable(self.estimator, [], inputs.limits)
+        if isinstance(self.estimator, Bootstrap):
+            kept = len(years) + len(cpue.classes) * (1 + len(self.year_groups))
+            inputs.limits.require("max_draws", self.estimator.replicates * kept, "/estimator")
         units = {"effort": effort.unit, "q": effort.unit and f"1/({effort.unit})", "f": "instantaneous"}
         abundance = None
         if self.abundance is not None:

@@ -265,10 +265,11 @@ def test_a_peel_is_the_fit_of_the_years_before_it():
 
 
 def test_a_leap_in_catchability_shows_in_the_peels_and_the_residuals():
-    truth = aged_stock(f=0.3)
-    leap = np.where(np.arange(25) >= 17, 3, 1)[:, None]
-    bench = add_matrix(truth.bench(), "survey", truth.noisy(leap * truth.alive(0.5)[:-1], 0.1))
-    result = bench.run(truth.request, maturity=None, diagnostics=["retrospective"])
+    truth = aged_stock()
+    cpue = truth.total("biomass")[:-1] * np.where(np.arange(25) >= 17, 3, 1)
+    bench = truth.add_index(truth.bench(0.25), "cpue", truth.noisy(cpue, 0.1))
+    fields = {"maturity": None, "indices": [{"values": "cpue.cpue"}], "diagnostics": ["retrospective"]}
+    result = bench.run(truth.request, **fields)
     assert check_of(result, "retrospective").value > 0.2
     assert not check_of(result, "residual_autocorrelation").passed
 
@@ -295,6 +296,7 @@ def test_the_stored_request_shows_defaults_and_runs_the_same():
         ({"weights": "fewer_years"}, "/weights", "1991–1995"),
         ({"weights": [1, 2]}, "/weights", "6 ages"),
         ({"maturity": 50}, "/maturity", "share"),
+        ({"maturity": 0}, "/maturity", "every age in 1971"),
         ({"natural_mortality": 0}, "/natural_mortality", "above 0"),
         ({"catch": "negative"}, "/catch", "age 3 in 1975"),
         ({"catch": "skipping"}, "/catch", "age 5 to age 7"),

@@ -91,8 +91,8 @@ def _from_many_starts(
             break
     if not np.isfinite(best.ssq):
         raise ComputationError(
-            "The model predicts nothing where something was observed, from every start. Check that `weights` "
-            "and `maturity` are above 0 in the years of the indices, and that M is per year."
+            "The model predicts no fish where some were observed, from every start. Check that "
+            "`natural_mortality` is per year."
         )
     return best, agreeing
 
