@@ -1,0 +1,1 @@
+"""Plots and the HTML report, from a stored result, its draws and its request alone."""

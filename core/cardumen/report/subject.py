@@ -1,0 +1,41 @@
+"""What a plot or a report is about."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cardumen.draws import Draws
+from cardumen.result import Result, Table
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A succeeded assessment. `request` is the completed one, with its seed and every default."""
+
+    id: str
+    request: dict[str, Any]
+    result: Result
+    load_draws: Callable[[], Draws]
+    stock: str | None = None
+
+    @cached_property
+    def draws(self) -> Draws:
+        return self.load_draws()
+
+    @property
+    def confidence(self) -> float:
+        return self.request.get("confidence", 0.95)
+
+    @property
+    def estimator(self) -> str | None:
+        return (self.request.get("estimator") or {}).get("type")
+
+    @property
+    def has_spread(self) -> bool:
+        """Whether there is more than one draw. It does not load them."""
+        return (self.result.diagnostics.draws or 1) > 1
+
+    def table(self, name: str) -> Table:
+        """Empty if the result has no such table."""
+        return self.result.tables.get(name, [])
