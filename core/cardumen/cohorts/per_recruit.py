@@ -45,6 +45,11 @@ def run(request: PerRecruit, recruit: Recruit, context: Context) -> Outcome:
     reach = max(limit / 5, 1.2 * max(known.values(), default=0))
     return Outcome(
         Result(
+            parameters={
+                name: Quantity(estimate=value)
+                for name, value in lifetime(recruit, 0.0).items()
+                if name != "yield_per_recruit"
+            },
             reference_points=as_reference_points(points),
             status=status,
             tables={
