@@ -35,6 +35,11 @@ def cardumen(*arguments, **settings):
     )
 
 
+def records_in(log):
+    """The whole lines of a JSON log that may still be growing."""
+    return [json.loads(line) for line in log.read_text().splitlines(keepends=True) if line[-1] == "\n"]
+
+
 def is_gone(process):
     try:
         return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
@@ -78,10 +83,7 @@ class Command:
                 process.send_signal(number)
 
     def records(self):
-        """Its JSON log."""
-        return [
-            json.loads(line) for line in self.log.read_text().splitlines(keepends=True) if line[-1] == "\n"
-        ]
+        return records_in(self.log)
 
 
 class Server(Command):

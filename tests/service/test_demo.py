@@ -1,0 +1,42 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis.strategies import floats
+
+from cardumen_service.cli.demo import ladder_of_catches
+from tests.harness.fishery import MSY, fishery_csv
+from tests.harness.processes import cardumen
+
+
+def test_the_examples_give_advice_only_where_the_data_can_tell():
+    shown = cardumen("demo")
+    assert shown.returncode == 0, shown.stderr
+    simulated, snapper = shown.stdout.split("Snapper")
+    assert "simulated" in simulated and "Quota:" in simulated and "Verdict: fail" not in simulated
+    assert "Verdict: fail" in snapper and "No quota is given" in snapper
+    assert "Quota:" not in snapper and "P(decline)" not in snapper
+
+
+def test_a_file_of_the_user_is_assessed(tmp_path):
+    file = tmp_path / "my [own] stock.csv"
+    file.write_bytes(fishery_csv().replace(b"catch,cpue", b"Catch (t),CPUE trawl"))
+    shown = cardumen("demo", file).stdout
+    assert file.name in shown
+    low, high = re.search(r"MSY \(t\) +[\d.]+ +([\d.]+) to ([\d.]+)", shown).groups()
+    assert 0.9 * MSY < float(low) < float(high) < 1.1 * MSY
+
+
+def test_a_file_with_no_index_is_told_so(tmp_path):
+    (tmp_path / "catch.csv").write_text("year,catch,cpue_se\n2000,1,0.1\n2001,2,0.1\n")
+    shown = cardumen("demo", tmp_path / "catch.csv")
+    assert (shown.returncode, shown.stderr.count("\n")) == (1, 1)
+    assert "needs an index" in shown.stderr
+
+
+@given(top=floats(1e-6, 1e12))
+def test_the_ladder_of_catches_suits_any_unit(top):
+    ladder = ladder_of_catches(top)
+    assert 7 <= len(ladder) <= 14
+    assert ladder == pytest.approx([rung * ladder[1] for rung in range(len(ladder))])
+    assert top * (1 - 1e-9) <= ladder[-1] <= 1.25 * top
