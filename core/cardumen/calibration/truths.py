@@ -45,7 +45,7 @@ def recruitment_simulator(trial: Trial) -> Simulator:
 
 
 def biomass_simulator(trial: Trial) -> Simulator:
-    """A state-space fit keeps its fitted biomass. Under process error each replicate has a history of its own."""
+    """A state-space fit keeps its fitted biomass. Under process error each replicate has its own history."""
     data, known = trial.data, truth_of(trial.source, trial.source.request.chosen_estimator)
     model = with_replicates(build_model(data), data, "parametric")
     theta = np.array(

@@ -1,0 +1,142 @@
+"""Do the intervals cover the truth, and does the verdict tell good fits from bad?
+
+python -m benchmarks.calibration [--stocks 1000] [ranks] [coverage] [verdicts]
+"""
+
+import argparse
+import math
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+from benchmarks.stocks import CONTRAST, ONE_WAY, SimulatedStock, example, fished
+from cardumen.result import Quantity, Result
+
+QUANTITIES = ("r", "k", "msy", "b_over_bmsy", "f_over_fmsy")
+SAMPLERS = [
+    *((error, sampler) for error in ("observation", "process") for sampler in ("mcmc", "sir", "grid")),
+    ("state_space", "mcmc"),
+]
+_CATCH = example().catch
+_LOGNORMALS = {"r": (0.4, 0.3), "k": (12_000, 0.3), "sigma_cpue": (0.12, 0.3), "q_cpue": (0.002, 0.3)}
+_BINS = 20
+
+
+def _lognormal(name: str) -> dict:
+    return {"prior": "lognormal", "median": _LOGNORMALS[name][0], "sigma": _LOGNORMALS[name][1]}
+
+
+def _from_the_prior(error: str, sampler: str, rng: np.random.Generator) -> tuple[SimulatedStock, dict]:
+    """A stock that survived its catches, as the likelihood demands, and the priors that it came from."""
+    priors = {name: _lognormal(name) for name in ("r", "k", "q_cpue" if error == "process" else "sigma_cpue")}
+    while True:
+        r, k, sigma, q = (median * rng.lognormal(0, spread) for median, spread in _LOGNORMALS.values())
+        sigma_process = 0.0 if error == "observation" else math.sqrt(0.01 / rng.gamma(4))
+        if error != "observation":
+            priors["sigma_process"] = {"prior": "inverse_gamma", "shape": 4, "scale": 0.01}
+        # A grid has three axes at most, and is kept to two where that leaves it a fine one.
+        if sampler == "grid" and error == "observation":
+            sigma, priors["sigma_cpue"] = 0.12, {"fixed": 0.12}
+        if sampler == "grid" and error == "process":
+            sigma_process, priors["sigma_process"] = 0.1, {"fixed": 0.1}
+        # Process error conditions on the first observation, so that is the same for every stock.
+        exact = {"sigma": 0.0, "first": 20 / q} if error == "process" else {"sigma": sigma}
+        stock = fished(rng, r=r, k=k, q=q, catch=_CATCH, sigma_process=sigma_process, **exact)
+        if stock is not None:
+            return stock, priors
+
+
+def rank_of_truth(error: str, sampler: str, seed: int) -> list[float]:
+    """For each quantity the share of draws below the truth; then whether the fit converged."""
+    stock, priors = _from_the_prior(error, sampler, np.random.default_rng([1, seed]))
+    settings = {
+        "mcmc": {"min_ess": 1_000},
+        "sir": {"proposals": 20_000, "draws": 4_000},
+        "grid": {"points": 400 if error == "observation" else 80},
+    }
+    outcome = stock.fit(
+        error=error, parameters=priors, estimator={"type": sampler, **settings[sampler]}, seed=seed
+    )
+    ranks = [float((outcome.draws[name] < stock.truth[name]).mean()) for name in QUANTITIES]
+    return [*ranks, outcome.result.diagnostics.checks[0].passed]
+
+
+def _quantity(result: Result, name: str) -> Quantity:
+    return {**result.parameters, **result.reference_points, **dict(result.status)}[name]
+
+
+def covers(pressure: tuple[float, ...], estimator: dict, seed: int) -> list[bool]:
+    """For each quantity, whether its interval holds the truth."""
+    stock = example(seed, pressure=pressure, sigma=0.15)
+    result = stock.fit(estimator=estimator, seed=seed).result
+    found = [(_quantity(result, name), stock.truth[name]) for name in QUANTITIES]
+    return [(q.lower or 0) <= truth <= (q.upper or math.inf) for q, truth in found]
+
+
+def verdict_and_error(estimator: str, seed: int) -> tuple[str, bool]:
+    """A default fit to a stock of any history and noise: its verdict, and whether B/Bmsy is off by half."""
+    rng = np.random.default_rng([2, seed])
+    shape = [CONTRAST, ONE_WAY, tuple(rng.uniform(0, 2, 4))][seed % 3]
+    stock = fished(
+        rng,
+        r=rng.uniform(0.1, 0.8),
+        pressure=tuple(np.array(shape) * rng.uniform(0.1, 1.2)),
+        years=int(rng.integers(12, 41)),
+        sigma=rng.uniform(0.05, 0.4),
+        sigma_process=rng.uniform(0, 0.1),
+    )
+    assert stock is not None
+    result = stock.fit(estimator={"type": estimator}, seed=seed).result
+    return result.diagnostics.verdict, abs(
+        _quantity(result, "b_over_bmsy").estimate / stock.truth["b_over_bmsy"] - 1
+    ) > 0.5
+
+
+def _row(*cells: object) -> None:
+    print("| " + " | ".join(str(cell) for cell in cells) + " |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["ranks", "coverage", "verdicts"])
+    parser.add_argument("--stocks", type=int, default=1_000)
+    options = parser.parse_args()
+    with ProcessPoolExecutor() as pool:
+
+        def each(work: partial) -> np.ndarray:
+            return np.array(list(pool.map(work, range(options.stocks), chunksize=10)))
+
+        if "ranks" in options.parts:
+            _row("Error", "Sampler", *QUANTITIES, "Least p of uniform ranks", "Not converged")
+            for error, sampler in SAMPLERS:
+                *ranks, converged = each(partial(rank_of_truth, error, sampler)).T
+                least = min(stats.chisquare(np.histogram(own, _BINS, (0, 1))[0]).pvalue for own in ranks)
+                coverage = (f"{np.mean(np.abs(own - 0.5) < 0.475):.1%}" for own in ranks)
+                _row(error, sampler, *coverage, f"{least:.3f}", int((converged == 0).sum()))
+        if "coverage" in options.parts:
+            _row("History", "Interval", *QUANTITIES)
+            for history, pressure in (("contrast", CONTRAST), ("one-way trip", ONE_WAY)):
+                for name, estimator in (
+                    ("profile", {"type": "mle"}),
+                    ("bootstrap", {"type": "bootstrap", "replicates": 500}),
+                ):
+                    _row(
+                        history,
+                        name,
+                        *(
+                            f"{share:.1%}"
+                            for share in each(partial(covers, pressure, estimator)).mean(axis=0)
+                        ),
+                    )
+        if "verdicts" in options.parts:
+            _row("Estimator", "pass", "warn", "fail")
+            for estimator in ("mle", "mcmc"):
+                verdicts, wrong = each(partial(verdict_and_error, estimator)).T
+                shares = [wrong[verdicts == verdict] == "True" for verdict in ("pass", "warn", "fail")]
+                _row(estimator, *(f"{own.mean():.1%} of {len(own)}" for own in shares))
+
+
+if __name__ == "__main__":
+    main()
