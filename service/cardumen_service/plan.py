@@ -6,14 +6,24 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from pydantic import Field
+
 from cardumen.engine import parse_request
 from cardumen.errors import InputError, refusal
+from cardumen.fields import Fields
 from cardumen.inputs import choices, field_name
 from cardumen_service.names import NAME
 from cardumen_service.strict_json import pointer_into
 
 # Their text is the user's own, and may start with `@`.
 _FREE_TEXT = ("label", "name")
+STEPS = 'Requests by name, in order. `"@name"` stands for the id of an earlier step.'
+
+
+class PlanFields(Fields):
+    """A plan."""
+
+    steps: dict[str, Any] = Field(min_length=1, description=STEPS)
 
 
 def check_steps(steps: Mapping[str, Any], max_steps: int) -> None:

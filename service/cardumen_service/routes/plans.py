@@ -6,26 +6,17 @@ from typing import Any
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from cardumen.fields import Fields
 from cardumen.parsing import parse_fields
 from cardumen_service.backend import TheBackend
 from cardumen_service.bodies import JsonBody
 from cardumen_service.lookups import TheStock
 from cardumen_service.openapi import json_body
 from cardumen_service.parameters import PAGE_SIZE, Limit, Name, NameCursor
-from cardumen_service.plan import check_steps
+from cardumen_service.plan import STEPS, PlanFields, check_steps
 from cardumen_service.views import Page, page_of
 from cardumen_store import plans
 
 router = APIRouter(prefix="/v1/stocks/{stock}/plans", tags=["Plans and runs"])
-
-_STEPS = 'Requests by name, in order. `"@name"` stands for the id of an earlier step.'
-
-
-class PlanFields(Fields):
-    """A plan."""
-
-    steps: dict[str, Any] = Field(min_length=1, description=_STEPS)
 
 
 class PlanView(BaseModel):
@@ -35,7 +26,7 @@ class PlanView(BaseModel):
 
     stock: str = Field(description="The stock's slug.")
     name: str = Field(description="The plan's name.")
-    steps: dict[str, dict[str, Any]] = Field(description=_STEPS)
+    steps: dict[str, dict[str, Any]] = Field(description=STEPS)
     updated_at: datetime = Field(description="When it was last written.")
 
 

@@ -64,7 +64,9 @@ def put_series(
     response: Response,
     kind: Annotated[Kind, Query(description="The shape of the data.")] = "annual",
     sheet: Annotated[str | None, Query(max_length=200, description="The sheet of a workbook.")] = None,
-    decimal: Annotated[str | None, Query(max_length=10, description="The decimal mark: `point` or `comma`.")] = None,
+    decimal: Annotated[
+        str | None, Query(max_length=10, description="The decimal mark: `point` or `comma`.")
+    ] = None,
     encoding: Annotated[str | None, Query(max_length=50, description="The encoding of a text file.")] = None,
 ) -> SeriesView:
     """Upload a file as the next version of a series."""
