@@ -1,0 +1,67 @@
+"""An estimate with its interval, which most plots are made of."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cardumen.report.plots.figure import column
+from cardumen.report.plots.marks import BLUE, INK, Layer, band, dots, line, segments, threshold
+from cardumen.report.subject import Subject
+from cardumen.report.words import Words
+from cardumen.result import Table
+
+
+def curve(rows: Table, x: str, y: str, colour: str = BLUE, label: str | None = None) -> list[Layer]:
+    """A line over its band."""
+    across = column(rows, x)
+    draw = line if len(rows) > 1 else dots
+    return [band(across, *ends(rows, y), colour), draw(across, column(rows, y), colour, label)]
+
+
+def whiskers(rows: Table, x: str, y: str, colour: str = BLUE, label: str | None = None) -> list[Layer]:
+    """Points, each with its interval."""
+    across, (lower, upper) = column(rows, x), ends(rows, y)
+    return [
+        segments(across, lower, across, upper, colour),
+        dots(across, column(rows, y), colour, label, size=45),
+    ]
+
+
+def ends(rows: Table, y: str) -> tuple[np.ndarray, np.ndarray]:
+    """The interval of a column: `lower` and `upper`, or the two that bear its name."""
+    prefix = f"{y}_" if rows and f"{y}_lower" in rows[0] else ""
+    return column(rows, f"{prefix}lower"), column(rows, f"{prefix}upper")
+
+
+def interval_remark(rows: Table, y: str, words: Words) -> str:
+    """What the band or the bars are, or why they are missing. Where there is none, it may be any width."""
+    lower, upper = ends(rows, y)
+    if not (upper > lower).any():
+        return words(
+            "No interval is drawn, which does not mean that the estimate is exact.",
+            "No se dibuja intervalo, lo que no significa que la estimación sea exacta.",
+        )
+    remark = words(f"With its {words.interval_name}.", f"Con su {words.interval_name}.")
+    if (np.isnan(lower + upper) & ~np.isnan(column(rows, y))).any():
+        remark += words(
+            " Where none is drawn, it is open or unknown.", " Donde falta, es abierto o se desconoce."
+        )
+    return remark
+
+
+def trajectory(subject: Subject, name: str) -> Table:
+    return [dict(point) for point in subject.result.trajectories.get(name, [])]
+
+
+def reference(subject: Subject, name: str) -> float | None:
+    """The estimate of a reference point, if the result has it."""
+    quantity = subject.result.reference_points.get(name)
+    return quantity.estimate if quantity else None
+
+
+def references(subject: Subject, words: Words, names: Sequence[str], reach: float) -> list[Layer]:
+    """A named vertical line at each of these reference points that lies within `reach`."""
+    found = sorted((x, name) for name in names if (x := reference(subject, name)) is not None and x <= reach)
+    return [
+        layer for row, (x, name) in enumerate(found) for layer in threshold(x, words.symbol(name), INK, row)
+    ]

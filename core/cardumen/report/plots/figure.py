@@ -1,0 +1,105 @@
+"""Layers into panels, and panels into a figure."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cardumen.report.plots.marks import Layer, Spec, printable
+from cardumen.report.subject import Subject
+from cardumen.report.words import Words
+from cardumen.result import Cell, Table, Text
+
+Item = TypeVar("Item")
+
+WIDTH, HEIGHT = 560, 230
+# The width and height of each panel, by how many stand side by side.
+_SIZES = {1: (WIDTH, HEIGHT), 2: (255, 170), 3: (175, 115)}
+_MOST_PANELS = 24
+_HEADING = {"fontSize": 11, "anchor": "middle", "frame": "group", "offset": 4, "limit": 215}
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`caption` says how to read it."""
+
+    view: Spec
+    caption: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`applies` must not load the draws."""
+
+    name: str
+    title: Text
+    draw: Callable[[Subject, Words], Figure]
+    applies: Callable[[Subject], Any]
+
+
+def has(table: str) -> Callable[[Subject], Table]:
+    return lambda subject: subject.table(table)
+
+
+def panel(
+    layers: Sequence[Layer],
+    x: Spec,
+    y: Spec,
+    title: str | None = None,
+    height: float = HEIGHT,
+    width: int = WIDTH,
+) -> Spec:
+    drawn = [layer for layer in layers if layer.rows] or layers[:1]
+    legend = {printable(layer.label): layer.colour for layer in drawn if layer.label is not None}
+    view = {"width": width, "height": height, "layer": [_unit(layer, x, y, legend) for layer in drawn]}
+    return view | ({"title": {"text": printable(title), **_HEADING}} if title else {})
+
+
+def grid(panels: Sequence[Spec], columns: int | None = None) -> Spec:
+    """Panels side by side, each with its own axes, under one legend."""
+    columns = min(columns or (2 if len(panels) <= 4 else 3), len(panels))
+    width, height = _SIZES[columns]
+    if columns == 1 and len(panels) > 1:
+        height = _SIZES[2][1]
+    return {"concat": [view | {"width": width, "height": height} for view in panels], "columns": columns}
+
+
+def some(items: Sequence[Item], words: Words, most: int = _MOST_PANELS) -> tuple[list[Item], str]:
+    """As many as a figure holds, and a sentence for its caption if that is not all."""
+    if len(items) <= most:
+        return list(items), ""
+    count = words.number(len(items))
+    shown = words.number(most)
+    remark = words(f" Only {shown} of the {count} are drawn.", f" Solo se dibujan {shown} de {count}.")
+    return [items[place] for place in evenly(len(items), most)], remark
+
+
+def evenly(count: int, most: int) -> np.ndarray:
+    """Up to `most` positions from the first to the last, the same every time."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def column(rows: Table, name: str) -> np.ndarray:
+    """A column of numbers, with NaN for what is null or absent."""
+    return np.array([row.get(name) for row in rows], float)
+
+
+def split(rows: Table, name: str) -> dict[Cell, Table]:
+    """The rows of each value of a column, in the order in which the values first come."""
+    parts: dict[Cell, Table] = {}
+    for row in rows:
+        parts.setdefault(row.get(name), []).append(row)
+    return parts
+
+
+def _unit(layer: Layer, x: Spec, y: Spec, legend: dict[str, str]) -> Spec:
+    axes = {"x": x, "y": y}
+    encoding = {name: {"field": field, **axes.get(name, {})} for name, field in layer.channels.items()}
+    rows = layer.rows
+    if layer.label is not None:
+        rows = [row | {"series": printable(layer.label)} for row in rows]
+        scale = {"domain": list(legend), "range": list(legend.values())}
+        encoding["color"] = {"field": "series", "type": "nominal", "scale": scale, "legend": {"title": None}}
+    mark = layer.mark | {"color": layer.colour}
+    return {"data": {"values": rows}, "mark": mark, "encoding": encoding | layer.encoding}

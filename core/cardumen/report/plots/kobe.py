@@ -1,0 +1,118 @@
+"""The Kobe plot: the path of the stock through the four states, and the doubt about where it ends."""
+
+import numpy as np
+
+from cardumen.report.plots import axes
+from cardumen.report.plots.curves import trajectory
+from cardumen.report.plots.figure import Figure, Plot, column, evenly, panel
+from cardumen.report.plots.marks import (
+    BLUE,
+    DASHED,
+    GREEN,
+    INK,
+    ORANGE,
+    VERMILION,
+    YELLOW,
+    Layer,
+    boxes,
+    dots,
+    line,
+    segments,
+    texts,
+)
+from cardumen.report.subject import Subject
+from cardumen.report.words import Words
+from cardumen.result import Quantity, Text
+
+_CLOUD = 600
+_NAMES = ("b_over_bmsy", "f_over_fmsy")
+# By its name in `status.kobe`: the colour, whether B is above Bmsy, whether F is above Fmsy, and the meaning.
+_QUADRANTS = {
+    "green": (GREEN, True, False, Text("Healthy", "Saludable")),
+    "yellow": (YELLOW, False, False, Text("Overfished", "Sobreexplotado")),
+    "orange": (ORANGE, True, True, Text("Overfishing", "Sobrepesca")),
+    "red": (VERMILION, False, True, Text("Overfished and overfishing", "Sobreexplotado y con sobrepesca")),
+}
+
+
+def _kobe(subject: Subject, words: Words) -> Figure:
+    biomass, fishing = (trajectory(subject, name) for name in _NAMES)
+    path = np.array([column(biomass[: len(fishing)], "estimate"), column(fishing, "estimate")])
+    cloud = np.empty((2, 0))
+    if subject.has_spread:
+        cloud = np.array([subject.draws[name] for name in _NAMES])
+        cloud = cloud[:, evenly(cloud.shape[1], _CLOUD)]
+    reach = [np.nanmax(path, axis=1), *([np.nanquantile(cloud, 0.99, axis=1)] if cloud.size else [])]
+    right, top = np.fmax(2, 1.15 * np.max(reach, axis=0))
+    inside = (cloud[0] <= right) & (cloud[1] <= top)
+    first, last = (str(fishing[end]["year"]) for end in (0, -1))
+    layers = [
+        *_quadrants(subject, words, right, top),
+        dots(*cloud[:, inside], colour=BLUE, size=12, opacity=0.35),
+        *([] if subject.has_spread else _cross(subject, right, top)),
+        line(*path, colour=INK, strokeWidth=1.2),
+        dots(*path, size=16),
+        dots(*path[:, -1:], colour="white", size=120, stroke=INK, strokeWidth=2, opacity=1),
+        texts(
+            *path[:, [0, -1]], text=[first, last], dx=9, dy=-9, align="left", fontWeight="bold", fontSize=12
+        ),
+    ]
+    x, y = (
+        axes.linear(words.label(name), domain=(0, end))
+        for name, end in zip(_NAMES, (right, top), strict=True)
+    )
+    caption = words(f"The line runs from {first} to {last}. ", f"La línea va de {first} a {last}. ")
+    if subject.has_spread:
+        caption += words(
+            f"The cloud is {inside.sum()} of the draws of {last}; the percentages count them all.",
+            f"La nube son {inside.sum()} de las muestras de {last}; los porcentajes las cuentan todas.",
+        )
+    else:
+        caption += words(
+            f"The cross is the {words.interval_name}; a dashed arm is open, or runs off the plot.",
+            f"La cruz es el {words.interval_name}; un brazo discontinuo es abierto, o sale del gráfico.",
+        )
+    return Figure(panel(layers, x, y, height=400), caption)
+
+
+def _quadrants(subject: Subject, words: Words, right: float, top: float) -> list[Layer]:
+    shares, layers = subject.result.status.kobe, []
+    for name, (colour, is_right, is_high, meaning) in _QUADRANTS.items():
+        x, y = [right * is_right], [top * is_high]
+        text = words(*meaning) + (f": {words.chance(getattr(shares, name))}" if shares else "")
+        corner = {
+            "align": "right" if is_right else "left",
+            "baseline": "top" if is_high else "bottom",
+            "dx": -6 if is_right else 6,
+            "dy": 6 if is_high else -4,
+        }
+        layers.insert(0, boxes(x, y, [1], [1], colour, opacity=0.5 if name == "red" else 0.3))
+        layers.append(texts(x, y, [text], INK, fontSize=12, **corner))
+    return [*layers, segments([0, 1], [1, 0], [right, 1], [1, top], INK, strokeWidth=0.6)]
+
+
+def _cross(subject: Subject, right: float, top: float) -> list[Layer]:
+    """The two intervals of a single best fit. An arm with no end inside the plot runs to its edge."""
+    profiled = {row["quantity"] for row in subject.table("profiles")}
+    quantities: list[Quantity] = [getattr(subject.result.status, name) for name in _NAMES]
+    centre, layers = [quantity.estimate for quantity in quantities], []
+    for axis, (quantity, far) in enumerate(zip(quantities, (right, top), strict=True)):
+        for end, edge in ((quantity.lower, 0), (quantity.upper, far)):
+            if end is None and _NAMES[axis] not in profiled:
+                continue
+            is_cut = end is None or end > far
+            tip = list(centre)
+            tip[axis] = edge if is_cut else end
+            dash = DASHED if is_cut else []
+            layers.append(segments(centre[:1], centre[1:], tip[:1], tip[1:], strokeWidth=2, strokeDash=dash))
+    return layers
+
+
+PLOTS = [
+    Plot(
+        "kobe",
+        Text("Kobe plot", "Diagrama de Kobe"),
+        _kobe,
+        lambda subject: subject.result.status.f_over_fmsy,
+    )
+]

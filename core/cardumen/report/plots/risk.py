@@ -1,0 +1,168 @@
+"""What each harvest policy leads to."""
+
+from functools import partial
+
+import numpy as np
+
+from cardumen.report.plots import axes
+from cardumen.report.plots.curves import curve, ends, interval_remark
+from cardumen.report.plots.figure import Figure, Plot, column, evenly, grid, has, panel, some, split
+from cardumen.report.plots.marks import (
+    GREY,
+    INK,
+    VERMILION,
+    Layer,
+    dots,
+    level,
+    line,
+    palette,
+    records,
+    threshold,
+)
+from cardumen.report.subject import Subject
+from cardumen.report.words import Words
+from cardumen.result import Table, Text
+
+_RISKS = {
+    "p_decline": "circle",
+    "p_below_bmsy": "square",
+    "p_below_limit": "triangle-up",
+    "p_collapse": "cross",
+}
+_MOST_FANS = 15
+_MOST_YEARS = 15
+_ROW_HEIGHT = 22
+
+
+def _plain_quotas(subject: Subject) -> Table:
+    """The constant catches that no other field changes, from the smallest; none unless there are two."""
+    is_plain = []
+    for policy in subject.request.get("policies", []):
+        count = len(policy["value"]) if isinstance(policy.get("value"), list) else 1
+        changed = policy.get("max_catch") is not None or policy.get("max_change") is not None
+        is_plain += [policy["type"] == "constant_catch" and not changed] * count
+    rows = [row for row, plain in zip(subject.table("policies"), is_plain, strict=True) if plain]
+    return [rows[place] for place in np.argsort(column(rows, "value"))] if len(rows) > 1 else []
+
+
+def _horizon(subject: Subject, words: Words) -> str:
+    years = subject.request["years"]
+    remark = words(f"Years projected: {years}.", f"Años proyectados: {years}.")
+    if not subject.has_spread:
+        remark += words(
+            " There is one path, so each probability is 0 or 100% and measures no risk.",
+            " Hay una sola trayectoria: cada probabilidad es 0 o 100 % y no mide el riesgo.",
+        )
+    return remark
+
+
+def _quota_risk(subject: Subject, words: Words) -> Figure:
+    rows, layers = _plain_quotas(subject), []
+    catches = column(rows, "value")
+    for (name, shape), colour in zip(_RISKS.items(), palette(len(_RISKS)), strict=True):
+        risks = column(rows, name)
+        layers += [
+            line(catches, risks, colour, words.name(name)),
+            dots(catches, risks, colour, shape=shape, size=45),
+        ]
+    quotas = [row for row in subject.table("quotas") if row["catch"] is not None]
+    for place, (row, catch) in enumerate(zip(quotas, column(quotas, "catch"), strict=True)):
+        text = f"{words.number(catch, down=True)} ({words.term('events', row['goal'])})"
+        layers += threshold(catch, text, INK, place)
+    x = axes.linear(words.label("catch"))
+    caption = words(
+        " A dashed line is the largest catch that meets a goal.",
+        " Una línea discontinua es la mayor captura que cumple una meta.",
+    )
+    view = panel(layers, x, axes.shares(words.name("probability")), height=280)
+    return Figure(view, _horizon(subject, words) + caption * bool(quotas))
+
+
+def _policy_risks(subject: Subject, words: Words) -> Figure:
+    rows = subject.table("policies")
+    places, shifts = np.arange(len(rows)), np.linspace(-0.24, 0.24, len(_RISKS))
+    layers = [
+        dots(column(rows, name), places + shift, colour, words.name(name), shape=shape, size=60)
+        for (name, shape), colour, shift in zip(_RISKS.items(), palette(len(_RISKS)), shifts, strict=True)
+    ]
+    y = axes.rows(words.name("name"), [words.policy(row) for row in rows])
+    view = panel(layers, axes.shares(words.name("probability")), y, height=30 * max(len(rows), 2), width=460)
+    return Figure(view, _horizon(subject, words))
+
+
+def _fans(name: str, subject: Subject, words: Words) -> Figure:
+    everything = subject.table("projections")
+    policies, cut = some(list(split(everything, "name").values()), words, _MOST_FANS)
+    guides, caption = [], words("The median. ", "La mediana. ") + interval_remark(everything, name, words)
+    top = 1.05 * np.nanmax(ends(everything, name)[1]) or 1
+    if name == "b_over_bmsy":
+        guides, top = [*level(1), *level(subject.request["limit_over_bmsy"], colour=VERMILION)], max(top, 1.1)
+        caption += words(
+            " The dashed lines are Bmsy and the limit.", " Las líneas discontinuas son Brms y el límite."
+        )
+    x, y = axes.whole(words.label("year")), axes.linear(words.label(name), domain=(0, top))
+    panels = [
+        panel(
+            [*curve([row for row in rows if row[name] is not None], "year", name), *guides],
+            x,
+            y,
+            words.policy(rows[0]),
+        )
+        for rows in policies
+    ]
+    return Figure(grid(panels), caption + cut)
+
+
+def _kobe_matrix(subject: Subject, words: Words) -> Figure:
+    policies = list(split(subject.table("kobe_matrix"), "name").values())
+    shown = evenly(len(policies[0]), _MOST_YEARS)
+    green = np.array([column(rows, "p_green")[shown] for rows in policies])
+    y, x = (places.ravel() for places in np.indices(green.shape))
+    cells = records(x=x - 0.5, y=y - 0.5, x2=x + 0.5, y2=y + 0.5, share=green.ravel())
+    figures = records(x=x, y=y, share=green.ravel(), text=[words.percent(share) for share in green.ravel()])
+    shade = {"field": "share", "type": "quantitative", "legend": None}
+    shade |= {"scale": {"domain": [0, 1], "range": ["#f7f7f7", "#2fb792"], "interpolate": "lab"}}
+    corners = {name: name for name in ("x", "y", "x2", "y2")}
+    layers = [
+        Layer({"type": "rect", "stroke": "white"}, cells, corners, GREY, encoding={"fill": shade}),
+        Layer(
+            {"type": "text", "fontSize": 10},
+            figures,
+            {"x": "x", "y": "y"},
+            INK,
+            encoding={"text": {"field": "text"}},
+        ),
+    ]
+    years = axes.rows(words.label("year"), [str(policies[0][place]["year"]) for place in shown])
+    years["scale"]["reverse"] = False
+    names = axes.rows(words.name("name"), [words.policy(rows[0]) for rows in policies])
+    view = panel(layers, years, names, height=_ROW_HEIGHT * max(len(policies), 2), width=500)
+    caption = words(
+        "The probability that the stock is at or above Bmsy and is fished below Fmsy. ",
+        "La probabilidad de que el stock esté en Brms o por encima y se pesque por debajo de Frms. ",
+    )
+    return Figure(view, caption + _horizon(subject, words) + some(policies[0], words, _MOST_YEARS)[1])
+
+
+PLOTS = [
+    Plot("quota_risk", Text("Risk against quota", "Riesgo según la cuota"), _quota_risk, _plain_quotas),
+    Plot(
+        "policy_risks",
+        Text("Risks of each policy", "Riesgos de cada política"),
+        _policy_risks,
+        lambda subject: len(subject.table("policies")) > len(_plain_quotas(subject)),
+    ),
+    Plot("kobe_matrix", Text("Kobe II matrix", "Matriz de Kobe II"), _kobe_matrix, has("kobe_matrix")),
+    Plot(
+        "projections",
+        Text("Projected biomass", "Biomasa proyectada"),
+        partial(_fans, "b_over_bmsy"),
+        has("projections"),
+    ),
+    Plot(
+        "projected_catch",
+        Text("Projected catch", "Captura proyectada"),
+        partial(_fans, "catch"),
+        has("projections"),
+    ),
+]

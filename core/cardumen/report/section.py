@@ -1,0 +1,99 @@
+"""One result, made ready for a template."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+
+from markupsafe import Markup
+
+from cardumen.report.findings import findings
+from cardumen.report.images import to_svg
+from cardumen.report.plots import bare_figure, plot_titles
+from cardumen.report.subject import Subject
+from cardumen.report.tables import DRAWN, Sheet, sheets
+from cardumen.report.words import Words
+from cardumen.result import VERDICTS, Check, Verdict
+
+_TAG = re.compile(r"<[^>]*>")
+_IDENTIFIER = re.compile(r'( id="|="url\(#)')
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    caption: str
+    svg: Markup
+
+
+@dataclass(frozen=True)
+class Section:
+    """`anchor` is its id in the page."""
+
+    anchor: str
+    subject: Subject
+    words: Words
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.subject.result.diagnostics.verdict
+
+    @property
+    def method(self) -> str:
+        return self.words.term("methods", self.subject.result.method)
+
+    @property
+    def approach(self) -> list[str]:
+        """The model, its error and the estimator, as far as the request names one of each."""
+        request = self.subject.request
+        chosen = {
+            "models": request.get("model"),
+            "errors": request.get("error"),
+            "estimators": self.subject.estimator,
+        }
+        return [self.words.term(section, key) for section, key in chosen.items() if isinstance(key, str)]
+
+    @property
+    def findings(self) -> list[str]:
+        return findings(self.subject, self.words)
+
+    @property
+    def doubts(self) -> list[Check]:
+        """The checks that did not hold, the gravest first."""
+        unmet = [check for check in self.subject.result.diagnostics.checks if not check.passed]
+        return sorted(unmet, key=lambda check: -VERDICTS.index(check.severity))
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        return sheets(self.subject, self.words)
+
+    @property
+    def unlisted(self) -> list[str]:
+        return [f"tables.{name}" for name in DRAWN if self.subject.table(name)]
+
+    @property
+    def lacks_units(self) -> bool:
+        return None in self.subject.result.units.values()
+
+    @property
+    def request(self) -> str:
+        """One field a line."""
+        fields = (
+            f"  {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}"
+            for name, value in self.subject.request.items()
+        )
+        return "{\n" + ",\n".join(fields) + "\n}"
+
+    def pictures(self) -> list[Picture]:
+        # A copy, so that a run holds the draws of one step at a time.
+        subject, language, pictures = replace(self.subject), self.words.code, []
+        for name, title in plot_titles(subject, language).items():
+            figure = bare_figure(subject, name, language)
+            pictures.append(
+                Picture(title, figure.caption, _inline(to_svg(figure.view), f"{self.anchor}-{name}-"))
+            )
+        return pictures
+
+
+def _inline(svg: str, prefix: str) -> Markup:
+    """Every SVG numbers its clipping paths from one, so in one page their ids need a prefix."""
+    return Markup(_TAG.sub(lambda tag: _IDENTIFIER.sub(rf"\g<1>{prefix}", tag[0]), svg))

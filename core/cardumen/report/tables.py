@@ -1,0 +1,199 @@
+"""A result's numbers as tables of text."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from cardumen.report.findings.sentences import real
+from cardumen.report.language import MISSING, vocabulary
+from cardumen.report.subject import Subject
+from cardumen.report.words import Words
+from cardumen.result import Cell, Quantity, Table
+
+# Points that are only there to draw a curve. The report names them, and does not list them.
+DRAWN = ("curve", "curves", "group_curves", "likelihood_surface", "priors", "production_curve", "profiles")
+
+_MOST_OPEN_ROWS = 30
+_MOST_ROWS = 1_000
+_DATA_DIGITS = 4
+_SAMPLING = ("draws", "min_ess", "max_rhat", "divergences", "failed_refits")
+# The section of terms.toml that translates a column of text.
+_TERMS = {
+    "method": "methods",
+    "model": "models",
+    "error": "errors",
+    "event": "events",
+    "goal": "events",
+    "state": "states_of_nature",
+}
+_DATA = ("observed", "predicted", "naive")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`is_text` says of each column whether it holds words. `note` says what is left out."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    is_text: list[bool]
+    note: str = ""
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > _MOST_OPEN_ROWS
+
+
+def sheets(subject: Subject, words: Words) -> list[Sheet]:
+    result = subject.result
+    status = {name: value for name, value in result.status if isinstance(value, Quantity)}
+    year = f" ({result.status.year})" if result.status.year else ""
+    found = [
+        _quantities(words("Status", "Estado") + year, status, words),
+        _quantities(words("Reference points", "Puntos de referencia"), result.reference_points, words),
+        _quantities(words("Parameters", "Parámetros"), result.parameters, words),
+        _statistics(subject, words),
+        *(_table(name, rows, words) for name, rows in _listed(subject).items()),
+        _trajectories(subject, words),
+    ]
+    return sorted((_bounded(sheet, words) for sheet in found if sheet.rows), key=lambda sheet: sheet.is_long)
+
+
+def _listed(subject: Subject) -> dict[str, Table]:
+    """Quotas first, since they are what a committee looks for."""
+    names = sorted(subject.result.tables, key=lambda name: name != "quotas")
+    return {name: subject.table(name) for name in names if name not in DRAWN and subject.table(name)}
+
+
+def _bounded(sheet: Sheet, words: Words) -> Sheet:
+    if len(sheet.rows) <= _MOST_ROWS:
+        return sheet
+    most, count = words.number(_MOST_ROWS), words.number(len(sheet.rows))
+    note = words(
+        f"These are the first {most} of {count} rows. The result in JSON has them all.",
+        f"Estas son las primeras {most} de {count} filas. El resultado en JSON las tiene todas.",
+    )
+    return replace(sheet, rows=sheet.rows[:_MOST_ROWS], note=note)
+
+
+def _quantities(title: str, quantities: Mapping[str, Quantity | None], words: Words) -> Sheet:
+    given, rows = words.subject.request.get("parameters") or {}, []
+    for name, quantity in quantities.items():
+        known = quantity or Quantity(estimate=None)
+        interval = words("fixed", "fijo") if "fixed" in given.get(name, {}) else words.interval(name, known)
+        rows.append([words.label(name), name, words.number(known.estimate), interval or MISSING])
+    interval_name = words.interval_name[0].upper() + words.interval_name[1:]
+    headings = [
+        words.name("quantity"),
+        words("In the JSON", "En el JSON"),
+        words.name("estimate"),
+        interval_name,
+    ]
+    return Sheet(title, headings, rows, [True, True, False, False])
+
+
+def _statistics(subject: Subject, words: Words) -> Sheet:
+    values = dict(subject.result.fit)
+    if subject.has_spread:
+        values |= {name: getattr(subject.result.diagnostics, name) for name in _SAMPLING}
+    rows = [
+        [words.name(name), words.value(name, value, digits=_DATA_DIGITS)]
+        for name, value in values.items()
+        if value is not None
+    ]
+    return Sheet(
+        words("Statistics", "Estadísticos"),
+        [words.name("quantity"), words.name("value")],
+        rows,
+        [True, False],
+    )
+
+
+def _trajectories(subject: Subject, words: Words) -> Sheet:
+    by_year: dict[int, dict[str, Cell]] = {}
+    for name, points in subject.result.trajectories.items():
+        for point in points:
+            cells = {name: point.estimate, f"{name}_lower": point.lower, f"{name}_upper": point.upper}
+            by_year.setdefault(point.year, {"year": point.year}).update(cells)
+    rows = [by_year[year] for year in sorted(by_year)]
+    return replace(_table("", rows, words), title=words("Year by year", "Año por año"))
+
+
+def _table(name: str, rows: Table, words: Words) -> Sheet:
+    if rows and list(rows[0]) == ["year", "age", "value"]:
+        return _matrix(name, rows, words)
+    columns = _columns(rows)
+    is_text = [any(isinstance(row.get(key), str | bool) for row in rows) for key in columns]
+    cells = [[_cell(name, row, key, ends, words) for key, ends in columns.items()] for row in rows]
+    note = ""
+    if any(columns.values()):
+        note = words(
+            f"In brackets, the {words.interval_name}.", f"Entre paréntesis, el {words.interval_name}."
+        )
+    return Sheet(
+        words.term("tables", name), [words.label(key, name) for key in columns], cells, is_text, note
+    )
+
+
+def _columns(rows: Table) -> dict[str, str | None]:
+    """The columns to show, each with the column of its interval's lower end if it has one."""
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    # A policy's name already holds its type and value.
+    hidden = {"type", "value"} if "type" in keys else set()
+    lowers = {}
+    for before, key in pairwise(keys):
+        if key.rpartition("_")[2] == "lower":
+            hidden |= {key, _upper(key)}
+            if any(row.get(key) != row.get(_upper(key)) for row in rows):
+                lowers[before] = key
+    shown = [key for key in keys if key not in hidden]
+    # An empty column is dropped, but for a quota: that there is none is the news.
+    return {
+        key: lowers.get(key)
+        for key in shown
+        if key == "catch" or any(row.get(key) is not None for row in rows)
+    }
+
+
+def _upper(lower: str) -> str:
+    return lower.removesuffix("lower") + "upper"
+
+
+def _cell(table: str, row: dict[str, Cell], key: str, lower: str | None, words: Words) -> str:
+    value = row.get(key)
+    if isinstance(value, bool):
+        return words("yes", "sí") if value else "no"
+    if isinstance(value, str):
+        return _text(row, key, words)
+    if (table, key) == ("quotas", "catch"):
+        return words.number(value, down=True)
+    figure = words.value(key, value, table, _DATA_DIGITS if key in _DATA or table == "catch" else 3)
+    if lower is None or value is None:
+        return figure
+    low, high = (real(row.get(end)) for end in (lower, _upper(lower)))
+    return figure if low is None and high is None else f"{figure} ({words.span(low, high)})"
+
+
+def _text(row: dict[str, Cell], key: str, words: Words) -> str:
+    text = str(row[key])
+    if key in _TERMS:
+        return words.term(_TERMS[key], text)
+    if key == "name" and "type" in row:
+        return words.policy(row)
+    if key == "hypothesis" and text in vocabulary("terms")["hypotheses"]:
+        return words.term("hypotheses", text)
+    if (key, text) == ("index", "catch"):
+        return words.name(text)
+    return words.symbol(text) if key in ("name", "quantity", "rule", "hypothesis") else text
+
+
+def _matrix(name: str, rows: Table, words: Words) -> Sheet:
+    """One row a year, and one column an age."""
+    ages = list(dict.fromkeys(row["age"] for row in rows))
+    cells = [words.number(real(row["value"])) for row in rows]
+    lines = [
+        [str(rows[first]["year"]), *cells[first : first + len(ages)]]
+        for first in range(0, len(rows), len(ages))
+    ]
+    headings = [words.name("year"), *(f"{words.name('age')} {words.number(real(age))}" for age in ages)]
+    return Sheet(words.label("value", name), headings, lines, [False] * len(headings))

@@ -1,0 +1,118 @@
+"""The names, units and values of one result, in the reader's language."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from cardumen.report.language import MISSING, Language, vocabulary
+from cardumen.report.subject import Subject
+from cardumen.result import Cell, Quantity
+
+
+@dataclass(frozen=True)
+class Words(Language):
+    """A `key` is the name of a quantity, or of a column of `table`."""
+
+    subject: Subject
+
+    def entry(self, key: str, table: str = "") -> list[str] | None:
+        """The key's line in the vocabulary, from the narrowest section that has one."""
+        columns, quantities = vocabulary("columns"), vocabulary("quantities")
+        sections = [columns.get(table, {}), *self._own_sections, quantities["any"], columns["any"]]
+        for section in sections:
+            if key in section and not key.endswith("_"):
+                return section[key]
+        prefix, _, rest = key.partition("_")
+        pattern = quantities["any"].get(f"{prefix}_")
+        return pattern and [text.format(rest) for text in pattern]
+
+    def name(self, key: str, table: str = "") -> str:
+        entry = self.entry(key, table)
+        return self(*entry[:2]) if entry else key
+
+    def symbol(self, key: str) -> str:
+        return self.name(key).rpartition(", ")[2]
+
+    def unit(self, key: str, table: str = "") -> str | None:
+        for candidate in self._measure(key, table).split():
+            if given := self.subject.result.units.get(candidate):
+                return given
+            if candidate in vocabulary("terms")["units"]:
+                return self.term("units", candidate)
+        return None
+
+    def label(self, key: str, table: str = "") -> str:
+        """The name with its unit, for an axis or a heading."""
+        return with_unit(self.name(key, table), self.unit(key, table))
+
+    def short_label(self, key: str) -> str:
+        """The symbol with its unit, for the axis of a small panel."""
+        return with_unit(self.symbol(key), self.unit(key))
+
+    def value(self, key: str, value: float | None, table: str = "", digits: int = 3) -> str:
+        measure = self._measure(key, table)
+        if value is None:
+            return MISSING
+        if measure == "year":
+            return f"{value:.0f}"
+        if measure == "0.00":
+            return self.fixed(value, 2)
+        return self.percent(value) if measure == "%" else self.number(value, digits)
+
+    def amount(self, key: str, value: float | None, *, down: bool = False) -> str:
+        """A number with its unit, for a sentence."""
+        return f"{self.number(value, down=down)} {self.unit(key) or ''}".strip()
+
+    def interval(self, key: str, quantity: Quantity) -> str | None:
+        """`None` where none was worked out, which is not the same as one that is open."""
+        if quantity.lower == quantity.upper and (quantity.lower is not None or key not in self._profiled):
+            return None
+        return self.span(quantity.lower, quantity.upper)
+
+    def estimate(self, key: str, quantity: Quantity) -> str:
+        """An amount with its interval, for a sentence."""
+        amount, interval = self.amount(key, quantity.estimate), self.interval(key, quantity)
+        return f"{amount} ({self.interval_name}: {interval})" if interval else amount
+
+    @property
+    def interval_name(self) -> str:
+        level = self.level(self.subject.confidence)
+        return self(f"{level} interval", f"intervalo del {level}")
+
+    def policy(self, row: dict[str, Cell]) -> str:
+        """A name that was made from the policy's fields is translated; the user's own is kept."""
+        name, kind = str(row["name"]), str(row["type"])
+        if name.partition(" ")[0] != kind:
+            return name
+        return self.term("policies", kind) + self.decimals(name.removeprefix(kind))
+
+    def model(self, row: dict[str, Cell]) -> str:
+        """A model and its error; the method for one that has neither."""
+        sections = {"model": "models", "error": "errors"}
+        parts = [self.term(section, row[key]) for key, section in sections.items() if row.get(key)]
+        return ", ".join(parts) or self.term("methods", row.get("method"))
+
+    def _measure(self, key: str, table: str) -> str:
+        return "".join((self.entry(key, table) or [])[2:])
+
+    @cached_property
+    def _profiled(self) -> set[Cell]:
+        return {row["quantity"] for row in self.subject.table("profiles")}
+
+    @cached_property
+    def _own_sections(self) -> list[dict[str, list[str]]]:
+        result, quantities = self.subject.result, vocabulary("quantities")
+        sections = [quantities.get(name or "", {}) for name in (result.method, result.units.get("f"))]
+        if result.method == "biometrics":
+            sections.append({axis: _measured(self.subject.request[axis], axis) for axis in "xy"})
+        return sections
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def _measured(reference: str, axis: str) -> list[str]:
+    """An axis of `biometrics` bears the name of the user's column."""
+    column = reference.partition(".")[2]
+    names = vocabulary("quantities")["any"][column][:2] if column in ("length", "weight", "age") else None
+    return [*(names or [column, column]), axis]
