@@ -1,5 +1,7 @@
 """Puts the API together."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from functools import cache
 
 from fastapi import Depends, FastAPI
@@ -13,14 +15,18 @@ from cardumen_service.metrics import Metrics
 from cardumen_service.observer import Observer
 from cardumen_service.openapi import describe
 from cardumen_service.parameters import refuse_stray_parameters
+from cardumen_service.press import Press
 from cardumen_service.problems import answer_errors_as_problems
 from cardumen_service.routes import (
     accepted,
     assessments,
     health,
+    home,
     methods,
     monitoring,
     plans,
+    plots,
+    reports,
     results,
     runs,
     series,
@@ -28,7 +34,16 @@ from cardumen_service.routes import (
 )
 
 # Every route of these needs a key of the right scope, and refuses parameters that it does not declare.
-_GUARDED = (stocks, series, assessments, results, accepted, plans, runs, methods, monitoring)
+_GUARDED = (stocks, series, assessments, results, plots, reports, accepted, plans, runs, methods, monitoring, home)
+
+
+@asynccontextmanager
+async def _with_press(app: FastAPI) -> AsyncIterator[None]:
+    app.state.press = Press()
+    try:
+        yield
+    finally:
+        await app.state.press.close()
 
 
 def create_app(backend: Backend) -> FastAPI:
@@ -42,6 +57,7 @@ def create_app(backend: Backend) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
         redirect_slashes=False,
+        lifespan=_with_press,
     )
     app.state.backend = backend
     app.state.metrics = Metrics(backend.database)

@@ -14,7 +14,7 @@ from cardumen_store.tables import Assessment, Queue, Run, Stage, State
 Item = TypeVar("Item")
 
 # Each is a route under /v1/assessments/{id}/.
-_LINKS = ("result", "reference-points", "draws", "events", "cancel", "rerun")
+_LINKS = ("result", "reference-points", "draws", "plots", "report", "events", "cancel", "rerun")
 
 
 class Page(BaseModel, Generic[Item]):
@@ -108,5 +108,5 @@ class RunView(BaseModel):
             details={str(step.step): StepView.model_validate(step, from_attributes=True) for step in steps},
             created_at=run.created_at,
             ended_at=max(ends) if len(ends) == len(steps) else None,
-            links={"self": path, "cancel": f"{path}/cancel", "stock": f"/v1/stocks/{run.stock}"},
+            links={"self": path, "report": f"{path}/report", "cancel": f"{path}/cancel", "stock": f"/v1/stocks/{run.stock}"},
         )

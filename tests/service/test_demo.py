@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -9,27 +10,32 @@ from tests.harness.fishery import MSY, fishery_csv
 from tests.harness.processes import cardumen
 
 
-def test_the_examples_give_advice_only_where_the_data_can_tell():
-    shown = cardumen("demo")
+def test_the_examples_give_advice_only_where_the_data_can_tell(tmp_path):
+    shown = cardumen("demo", "--out", tmp_path)
     assert shown.returncode == 0, shown.stderr
     simulated, snapper = shown.stdout.split("Snapper")
     assert "simulated" in simulated and "Quota:" in simulated and "Verdict: fail" not in simulated
     assert "Verdict: fail" in snapper and "No quota is given" in snapper
     assert "Quota:" not in snapper and "P(decline)" not in snapper
 
+    advice, refusal = (Path(path).read_text() for path in re.findall(r"Report: (.+)", shown.stdout))
+    assert "these data are not real" in advice and "Kobe plot" in advice and "a yearly catch of up to" in advice
+    assert "Do not use this for advice" in refusal and "a yearly catch of up to" not in refusal
+
 
 def test_a_file_of_the_user_is_assessed(tmp_path):
     file = tmp_path / "my [own] stock.csv"
     file.write_bytes(fishery_csv().replace(b"catch,cpue", b"Catch (t),CPUE trawl"))
-    shown = cardumen("demo", file).stdout
+    shown = cardumen("demo", file, "--out", tmp_path, "--lang", "es").stdout
     assert file.name in shown
+    assert "Diagrama de Kobe" in file.with_suffix(".html").read_text()
     low, high = re.search(r"MSY \(t\) +[\d.]+ +([\d.]+) to ([\d.]+)", shown).groups()
     assert 0.9 * MSY < float(low) < float(high) < 1.1 * MSY
 
 
 def test_a_file_with_no_index_is_told_so(tmp_path):
     (tmp_path / "catch.csv").write_text("year,catch,cpue_se\n2000,1,0.1\n2001,2,0.1\n")
-    shown = cardumen("demo", tmp_path / "catch.csv")
+    shown = cardumen("demo", tmp_path / "catch.csv", "--out", tmp_path)
     assert (shown.returncode, shown.stderr.count("\n")) == (1, 1)
     assert "needs an index" in shown.stderr
 

@@ -52,9 +52,9 @@ def sheets(subject: Subject, words: Words) -> list[Sheet]:
         _quantities(words("Status", "Estado") + year, status, words),
         _quantities(words("Reference points", "Puntos de referencia"), result.reference_points, words),
         _quantities(words("Parameters", "Parámetros"), result.parameters, words),
-        _statistics(subject, words),
         *(_table(name, rows, words) for name, rows in _listed(subject).items()),
         _trajectories(subject, words),
+        _statistics(subject, words),
     ]
     return sorted((_bounded(sheet, words) for sheet in found if sheet.rows), key=lambda sheet: sheet.is_long)
 
@@ -167,6 +167,8 @@ def _cell(table: str, row: dict[str, Cell], key: str, lower: str | None, words: 
         return _text(row, key, words)
     if (table, key) == ("quotas", "catch"):
         return words.number(value, down=True)
+    if key == "achieved" and row["event"]:
+        return words.percent(value)
     figure = words.value(key, value, table, _DATA_DIGITS if key in _DATA or table == "catch" else 3)
     if lower is None or value is None:
         return figure

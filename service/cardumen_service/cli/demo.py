@@ -4,7 +4,7 @@ import math
 import re
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 from rich.console import Console
@@ -39,16 +39,22 @@ def demo(
             show_default="two examples",
         ),
     ] = None,
+    out: Annotated[Path, typer.Option(file_okay=False, help="The folder for the reports.")] = Path("cardumen-reports"),
+    lang: Annotated[Literal["en", "es"], typer.Option(help="The language of the reports.")] = "en",
 ) -> None:
     """Assess a stock from its catch and CPUE, on a service that is started for the purpose."""
     console = Console(markup=False, emoji=False, highlight=False)
     folder = files("cardumen") / "examples"
+    stocks = {name: (title, (folder / f"{name}.csv").read_bytes()) for name, title in _EXAMPLES.items()}
+    if file:
+        stocks = {file.stem: (file.name, file.read_bytes())}
+    out.mkdir(parents=True, exist_ok=True)
     with temporary_service() as url, Client(url) as client:
-        if file:
-            _assess(console, client, "demo", file.name, file.read_bytes())
-        else:
-            for stock, title in _EXAMPLES.items():
-                _assess(console, client, stock, title, (folder / f"{stock}.csv").read_bytes())
+        for number, (name, (title, content)) in enumerate(stocks.items(), 1):
+            path = _assess(console, client, f"demo-{number}", title, content)
+            report = out.resolve() / f"{name}.html"
+            report.write_bytes(client.call("GET", path, params={"lang": lang}).content)
+            console.print(f"Report: {report}\n", soft_wrap=True)
 
 
 def ladder_of_catches(top: float) -> list[float]:
@@ -58,9 +64,10 @@ def ladder_of_catches(top: float) -> list[float]:
     return [float(f"{rung * step:.6g}") for rung in range(math.ceil(top / step) + 1)]
 
 
-def _assess(console: Console, client: Client, stock: str, title: str, content: bytes) -> None:
+def _assess(console: Console, client: Client, stock: str, title: str, content: bytes) -> str:
+    """Print the summary, and answer the route of the report."""
     console.rule(title)
-    client.put_stock(stock)
+    client.put_stock(stock, name=title)
     client.upload(stock, "fishery", content)
     series = client.get(f"/v1/stocks/{stock}/series/fishery")
     indices = _indices(series)
@@ -79,11 +86,16 @@ def _assess(console: Console, client: Client, stock: str, title: str, content: b
     job = client.submit(stock, request)
     fit = watch(client, job, "Fitting")
     msy = fit.reference_points["msy"]
-    risk = None
+    risk, report = None, job["links"]["report"]
     if fit.diagnostics.verdict != "fail" and msy and msy.estimate:
         last = [record["catch"] for record in series["data"] if record["catch"] is not None][-1]
         catches = ladder_of_catches(max(1.25 * msy.estimate, last))
-        risk = watch(client, client.submit(stock, _risk_request(job["id"], catches)), "Projecting")
+        # The seed repeats the fit, and as steps of one run the two share one report.
+        plan = f"/v1/stocks/{stock}/plans/quota"
+        client.call("PUT", plan, json={"steps": {"fit": request, "risk": _risk_request("@fit", catches)}})
+        run = client.call("POST", f"{plan}/runs").json()
+        risk = watch(client, client.get(f"/v1/assessments/{run['steps']['risk']}"), "Projecting")
+        report = run["links"]["report"]
 
     console.print()
     print_status(console, fit)
@@ -97,6 +109,7 @@ def _assess(console: Console, client: Client, stock: str, title: str, content: b
         print_risk(console, risk, _GOALS, _YEARS)
         for warning in risk.warnings:
             print_remark(console, "note", warning.message)
+    return report
 
 
 def _indices(series: Json) -> list[str]:

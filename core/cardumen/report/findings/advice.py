@@ -27,8 +27,10 @@ def risk(subject: Subject, words: Words) -> list[str]:
         sentences.insert(
             0,
             words(
-                "This is one projection of a single best fit. It measures no risk, and is no basis for a quota.",
-                "Esta es una sola proyección de un único mejor ajuste. No mide el riesgo ni sirve para fijar una cuota.",
+                "This is one projection of a single best fit. It measures no risk, and is no basis for a "
+                "quota.",
+                "Esta es una sola proyección de un único mejor ajuste. No mide el riesgo ni sirve para fijar "
+                "una cuota.",
             ),
         )
     if subject.table("policies") and subject.table("quotas"):
@@ -49,7 +51,7 @@ def _quota(row: dict[str, Cell], subject: Subject, words: Words) -> str:
         risk, event = words.level(real(row["max_risk"]) or 0), words.term("events", row["event"])
         goal = words(
             f"For at most a {risk} risk of {event} in {horizon}",
-            f"Para un riesgo de {event} de a lo sumo el {risk} en {horizon}",
+            f"Para que el riesgo de {event} en {horizon} no pase del {risk}",
         )
     if row["catch"] is not None:
         catch = words.amount("catch", real(row["catch"]), down=True)
@@ -116,7 +118,8 @@ def economics(subject: Subject, words: Words) -> list[str]:
     return [
         words(
             f"Rent is greatest at an effort of {low}. Open access would draw in {high}, and leave no rent.",
-            f"La renta es máxima con un esfuerzo de {low}. El libre acceso atraería {high}, y no dejaría renta.",
+            f"La renta es máxima con un esfuerzo de {low}. El libre acceso atraería {high}, y no dejaría "
+            "renta.",
         ),
         *stated(points, ["mey", "rent_mey", "msy", "e_msy"], words),
     ]
@@ -168,8 +171,10 @@ def simulation_test(subject: Subject, words: Words) -> list[str]:
     )
     return [
         words(
-            f"On {count} simulated data sets, the {level} intervals held the truth at least {share} of the time (the lowest is {name}).",
-            f"En {count} conjuntos de datos simulados, los intervalos del {level} contuvieron la verdad al menos el {share} de las veces (el peor es {name}).",
+            f"On {count} simulated data sets, the {level} intervals held the truth at least {share} of the "
+            f"time (the lowest is {name}).",
+            f"En {count} conjuntos de datos simulados, los intervalos del {level} contuvieron la verdad al "
+            f"menos el {share} de las veces (el peor es {name}).",
         ),
         words(
             f"The largest median error is {bias}, in {biased}.",

@@ -75,8 +75,10 @@ def status_from_catches(subject: Subject, words: Words) -> list[str]:
     return [
         *stated(subject.result.reference_points, ["msy"], words),
         words(
-            f"Catches alone cannot tell the state of the stock. The status below follows from assuming a final B/K of {span}.",
-            f"Las capturas solas no dicen el estado del stock. El que se muestra resulta de suponer un B/K final de {span}.",
+            "Catches alone cannot tell the state of the stock. The status below follows from assuming a "
+            f"final B/K of {span}.",
+            "Las capturas solas no dicen el estado del stock. El que se muestra resulta de suponer un B/K "
+            f"final de {span}.",
         ),
     ]
 
@@ -107,7 +109,8 @@ def last_year(subject: Subject, words: Words) -> list[str]:
         words.name(name).lower(),
     )
     headline = words(
-        f"In {now.year} the estimate of {noun} was {share} of the highest in the series, that of {peak.year}.",
+        f"In {now.year} the estimate of {noun} was {share} of the highest in the series, that of "
+        f"{peak.year}.",
         f"En {now.year} la estimación de {noun} era el {share} de la mayor de la serie, la de {peak.year}.",
     )
     if peak.year == now.year:
@@ -131,7 +134,8 @@ def rebuilt(subject: Subject, words: Words) -> list[str]:
     years = f"{paths['f'][0].year}–{paths['f'][-1].year}"
     sentences = [
         words(
-            f"The stock of {years} is rebuilt from its catches. That tells its history, not its present state.",
+            f"The stock of {years} is rebuilt from its catches. That tells its history, not its present "
+            "state.",
             f"El stock de {years} se reconstruye con sus capturas. Eso da su historia, no su estado actual.",
         )
     ]

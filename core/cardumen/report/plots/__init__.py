@@ -38,7 +38,7 @@ def plot_titles(subject: Subject, language: str = "en") -> dict[str, str]:
 
 
 def plot_spec(subject: Subject, name: str, language: str = "en") -> Spec:
-    """A plot that stands alone, with its title and caption. Raises `KeyError` if the result has no such plot."""
+    """A plot with its title and caption. Raises `KeyError` if the result has no such plot."""
     title, say = plot_titles(subject, language)[name], Language(language)
     figure = bare_figure(subject, name, language)
     lines = textwrap.wrap(figure.caption, _LINE_LENGTH)

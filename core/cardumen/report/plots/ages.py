@@ -76,7 +76,8 @@ def _residuals(subject: Subject, words: Words) -> Figure:
         panels.append(panel(layers, axes.whole(words.label("year")), _age_axis(words), title))
     caption = words(
         "A run of one colour along an age, a year or a cohort's diagonal is something that the model misses.",
-        "Una racha de un color en una edad, un año o la diagonal de una cohorte es algo que el modelo no recoge.",
+        "Una racha de un color en una edad, un año o la diagonal de una cohorte es algo que el modelo no "
+        "recoge.",
     )
     return Figure(grid(panels, 1), caption + cut + max(remark for _, _, remark in recent))
 

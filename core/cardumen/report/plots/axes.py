@@ -60,7 +60,14 @@ def rows(title: str | None, names: Sequence[str]) -> Spec:
     labels = json.dumps([printable(name) for name in names], ensure_ascii=False) + "[datum.value]"
     places = list(range(len(names)))
     return _axis(
-        title, scale, values=places, labelExpr=labels, labelOverlap=False, labelLimit=250, ticks=False
+        title,
+        scale,
+        values=places,
+        labelExpr=labels,
+        labelOverlap=False,
+        labelLimit=250,
+        labelPadding=8,
+        ticks=False,
     )
 
 

@@ -123,8 +123,10 @@ def _traces(subject: Subject, words: Words) -> Figure:
         y = axes.spanning(words.short_label(name), [row["y"] for layer in layers for row in layer.rows])
         panels.append(panel(layers, axes.whole(words("Draw", "Muestra")), y))
     caption = words(
-        "Chains that have converged overlap, with no drift and no flat stretch. They are thinned for drawing.",
-        "Las cadenas que convergieron se solapan, sin deriva ni tramos planos. Se dibuja parte de las muestras.",
+        "Chains that have converged overlap, with no drift and no flat stretch. They are thinned for "
+        "drawing.",
+        "Las cadenas que convergieron se solapan, sin deriva ni tramos planos. Se dibuja parte de las "
+        "muestras.",
     )
     return Figure(grid(panels), caption + cut)
 

@@ -51,7 +51,7 @@ def panel(
     width: int = WIDTH,
 ) -> Spec:
     drawn = [layer for layer in layers if layer.rows] or layers[:1]
-    legend = {printable(layer.label): layer.colour for layer in drawn if layer.label is not None}
+    legend = {printable(layer.label): layer for layer in drawn if layer.label is not None}
     view = {"width": width, "height": height, "layer": [_unit(layer, x, y, legend) for layer in drawn]}
     return view | ({"title": {"text": printable(title), **_HEADING}} if title else {})
 
@@ -93,13 +93,21 @@ def split(rows: Table, name: str) -> dict[Cell, Table]:
     return parts
 
 
-def _unit(layer: Layer, x: Spec, y: Spec, legend: dict[str, str]) -> Spec:
+def _unit(layer: Layer, x: Spec, y: Spec, legend: dict[str, Layer]) -> Spec:
     axes = {"x": x, "y": y}
     encoding = {name: {"field": field, **axes.get(name, {})} for name, field in layer.channels.items()}
     rows = layer.rows
     if layer.label is not None:
         rows = [row | {"series": printable(layer.label)} for row in rows]
-        scale = {"domain": list(legend), "range": list(legend.values())}
-        encoding["color"] = {"field": "series", "type": "nominal", "scale": scale, "legend": {"title": None}}
+        encoding["color"] = _keyed({label: own.colour for label, own in legend.items()})
+        if any("shape" in own.mark for own in legend.values()):
+            encoding["shape"] = _keyed(
+                {label: own.mark.get("shape", "circle") for label, own in legend.items()}
+            )
     mark = layer.mark | {"color": layer.colour}
     return {"data": {"values": rows}, "mark": mark, "encoding": encoding | layer.encoding}
+
+
+def _keyed(looks: dict[str, str]) -> Spec:
+    scale = {"domain": list(looks), "range": list(looks.values())}
+    return {"field": "series", "type": "nominal", "scale": scale, "legend": {"title": None}}

@@ -104,8 +104,10 @@ def _hindcast(subject: Subject, words: Words) -> Figure:
             panel(layers, axes.whole(words.label("year")), _index_axis(subject, words, name), str(name))
         )
     caption = words(
-        "Each forecast is from a refit that has not seen that year. A useful model comes closer than the crosses.",
-        "Cada pronóstico sale de un reajuste que no vio ese año. Un modelo útil se acerca más que las cruces.",
+        "Each forecast is from a refit that has not seen that year. A useful model comes closer than the "
+        "crosses.",
+        "Cada pronóstico sale de un reajuste que no vio ese año. Un modelo útil se acerca más que las "
+        "cruces.",
     )
     return Figure(grid(panels, 2), caption + cut)
 

@@ -29,8 +29,8 @@ _NAMES = ("b_over_bmsy", "f_over_fmsy")
 # By its name in `status.kobe`: the colour, whether B is above Bmsy, whether F is above Fmsy, and the meaning.
 _QUADRANTS = {
     "green": (GREEN, True, False, Text("Healthy", "Saludable")),
-    "yellow": (YELLOW, False, False, Text("Overfished", "Sobreexplotado")),
-    "orange": (ORANGE, True, True, Text("Overfishing", "Sobrepesca")),
+    "yellow": (YELLOW, False, False, Text("Overfished only", "Solo sobreexplotado")),
+    "orange": (ORANGE, True, True, Text("Overfishing only", "Solo sobrepesca")),
     "red": (VERMILION, False, True, Text("Overfished and overfishing", "Sobreexplotado y con sobrepesca")),
 }
 
@@ -48,13 +48,20 @@ def _kobe(subject: Subject, words: Words) -> Figure:
     first, last = (str(fishing[end]["year"]) for end in (0, -1))
     layers = [
         *_quadrants(subject, words, right, top),
-        dots(*cloud[:, inside], colour=BLUE, size=12, opacity=0.35),
+        dots(cloud[0, inside], cloud[1, inside], BLUE, size=12, opacity=0.35),
         *([] if subject.has_spread else _cross(subject, right, top)),
-        line(*path, colour=INK, strokeWidth=1.2),
-        dots(*path, size=16),
-        dots(*path[:, -1:], colour="white", size=120, stroke=INK, strokeWidth=2, opacity=1),
+        line(path[0], path[1], INK, strokeWidth=1.2),
+        dots(path[0], path[1], size=16),
+        dots(path[0, -1:], path[1, -1:], "white", size=120, stroke=INK, strokeWidth=2, opacity=1),
         texts(
-            *path[:, [0, -1]], text=[first, last], dx=9, dy=-9, align="left", fontWeight="bold", fontSize=12
+            path[0, [0, -1]],
+            path[1, [0, -1]],
+            [first, last],
+            dx=9,
+            dy=-9,
+            align="left",
+            fontWeight="bold",
+            fontSize=12,
         ),
     ]
     x, y = (
@@ -76,18 +83,17 @@ def _kobe(subject: Subject, words: Words) -> Figure:
 
 
 def _quadrants(subject: Subject, words: Words, right: float, top: float) -> list[Layer]:
-    shares, layers = subject.result.status.kobe, []
+    shares = subject.result.status.kobe
+    layers: list[Layer] = []
     for name, (colour, is_right, is_high, meaning) in _QUADRANTS.items():
         x, y = [right * is_right], [top * is_high]
         text = words(*meaning) + (f": {words.chance(getattr(shares, name))}" if shares else "")
         corner = {
             "align": "right" if is_right else "left",
-            "baseline": "top" if is_high else "bottom",
             "dx": -6 if is_right else 6,
-            "dy": 6 if is_high else -4,
         }
         layers.insert(0, boxes(x, y, [1], [1], colour, opacity=0.5 if name == "red" else 0.3))
-        layers.append(texts(x, y, [text], INK, fontSize=12, **corner))
+        layers.append(texts(x, [top if is_high else 1], [text], INK, fontSize=12, dy=11, **corner))
     return [*layers, segments([0, 1], [1, 0], [right, 1], [1, top], INK, strokeWidth=0.6)]
 
 

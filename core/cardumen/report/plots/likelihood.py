@@ -66,7 +66,8 @@ def _surface(subject: Subject, words: Words) -> Figure:
     caption = words(
         "Joint confidence regions, on a grid that may miss parts of a thin ridge. Along a ridge, the data "
         "cannot tell one pair from another.",
-        "Regiones de confianza conjuntas, en una malla que puede perder partes de una cresta fina. A lo largo "
+        "Regiones de confianza conjuntas, en una malla que puede perder partes de una cresta fina. A lo "
+        "largo "
         "de una cresta, los datos no distinguen un par de otro.",
     )
     return Figure(view, caption)

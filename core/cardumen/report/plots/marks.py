@@ -95,7 +95,7 @@ def boxes(
     return Layer({"type": "rect", **style}, outline.rows, outline.channels, colour, label)
 
 
-def bars(x: Sequence[float], y: Sequence[Any], colour: str = BLUE, width: float = 0.8) -> Layer:
+def bars(x: Values, y: Values, colour: str = BLUE, width: float = 0.8) -> Layer:
     middle = np.array(x, float)
     return boxes(middle - width / 2, np.zeros(len(middle)), middle + width / 2, y, colour)
 
@@ -110,9 +110,12 @@ def level(y: float | None, text: str = "", colour: str = INK) -> list[Layer]:
     return _reference("y", y, text, colour, {"x": "width", "dx": 4, "align": "left"})
 
 
-def threshold(x: float | None, text: str = "", colour: str = INK, row: int = 0) -> list[Layer]:
+def threshold(
+    x: float | None, text: str = "", colour: str = INK, row: int = 0, *, on_left: bool = False
+) -> list[Layer]:
     """A dashed vertical line, named at its top. Neighbours stay legible in different rows."""
-    return _reference("x", x, text, colour, {"y": 8 + 13 * row, "dx": 3, "align": "left"})
+    side = {"dx": -3, "align": "right"} if on_left else {"dx": 3, "align": "left"}
+    return _reference("x", x, text, colour, {"y": 8 + 13 * row, **side})
 
 
 def _reference(channel: str, value: float | None, text: str, colour: str, place: Spec) -> list[Layer]:

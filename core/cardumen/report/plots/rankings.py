@@ -90,7 +90,8 @@ def _recovery(name: str, subject: Subject, words: Words) -> Figure:
     if name == "coverage":
         layers = [*threshold(subject.confidence), *layers]
         caption = words(
-            "On simulated data. Honest intervals reach the dashed line; an open one counts as holding the truth.",
+            "On simulated data. Honest intervals reach the dashed line; an open one counts as holding the "
+            "truth.",
             "Con datos simulados. Un intervalo fiable llega a la línea; uno abierto cuenta como acierto.",
         )
     else:

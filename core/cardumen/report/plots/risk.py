@@ -12,6 +12,7 @@ from cardumen.report.plots.marks import (
     INK,
     VERMILION,
     Layer,
+    Spec,
     dots,
     level,
     line,
@@ -62,13 +63,14 @@ def _quota_risk(subject: Subject, words: Words) -> Figure:
     for (name, shape), colour in zip(_RISKS.items(), palette(len(_RISKS)), strict=True):
         risks = column(rows, name)
         layers += [
-            line(catches, risks, colour, words.name(name)),
-            dots(catches, risks, colour, shape=shape, size=45),
+            line(catches, risks, colour),
+            dots(catches, risks, colour, words.name(name), shape=shape, size=45),
         ]
     quotas = [row for row in subject.table("quotas") if row["catch"] is not None]
+    quotas.sort(key=lambda row: -float(row["catch"] or 0))
     for place, (row, catch) in enumerate(zip(quotas, column(quotas, "catch"), strict=True)):
         text = f"{words.number(catch, down=True)} ({words.term('events', row['goal'])})"
-        layers += threshold(catch, text, INK, place)
+        layers += threshold(catch, text, INK, place, on_left=True)
     x = axes.linear(words.label("catch"))
     caption = words(
         " A dashed line is the largest catch that meets a goal.",
@@ -120,7 +122,7 @@ def _kobe_matrix(subject: Subject, words: Words) -> Figure:
     y, x = (places.ravel() for places in np.indices(green.shape))
     cells = records(x=x - 0.5, y=y - 0.5, x2=x + 0.5, y2=y + 0.5, share=green.ravel())
     figures = records(x=x, y=y, share=green.ravel(), text=[words.percent(share) for share in green.ravel()])
-    shade = {"field": "share", "type": "quantitative", "legend": None}
+    shade: Spec = {"field": "share", "type": "quantitative", "legend": None}
     shade |= {"scale": {"domain": [0, 1], "range": ["#f7f7f7", "#2fb792"], "interpolate": "lab"}}
     corners = {name: name for name in ("x", "y", "x2", "y2")}
     layers = [

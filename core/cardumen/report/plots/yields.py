@@ -33,8 +33,10 @@ def _per_recruit(subject: Subject, words: Words) -> Figure:
             y = axes.shares(words.symbol(name)) if name == "spr" else axes.linear(words.label(name))
             panels.append(panel(layers, axes.linear(words.label("f")), y))
     caption = words(
-        "What one recruit gives over its life. SPR is the share of the unfished spawning biomass that is left.",
-        "Lo que da un recluta en toda su vida. SPR es la fracción que queda de la biomasa reproductora virgen.",
+        "What one recruit gives over its life. SPR is the share of the unfished spawning biomass that is "
+        "left.",
+        "Lo que da un recluta en toda su vida. SPR es la fracción que queda de la biomasa reproductora "
+        "virgen.",
     )
     return Figure(grid(panels, 1), caption)
 

@@ -1,0 +1,71 @@
+"""The plots of a succeeded assessment. Each route answers 409 for any other."""
+
+import json
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Query, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import BaseModel, Field
+
+from cardumen.inputs import choices
+from cardumen.report.images import to_png, to_svg
+from cardumen.report.plots import plot_spec, plot_titles
+from cardumen.report.subject import Subject
+from cardumen_service.backend import TheBackend
+from cardumen_service.lookups import TheAssessment
+from cardumen_service.parameters import Name
+from cardumen_service.press import ThePress
+from cardumen_service.printing import subject_of
+from cardumen_service.routes.reports import Lang
+from cardumen_service.views import Page
+from cardumen_store.errors import NotFoundError
+
+router = APIRouter(prefix="/v1/assessments/{id}/plots", tags=["Plots and reports"])
+
+Format = Annotated[Literal["json", "svg", "png"], Query(description="`json` is Vega-Lite, with its data inline.")]
+
+_CONTENT = {
+    "application/json": {"schema": {"type": "object", "additionalProperties": True}},
+    "image/svg+xml": {"schema": {"type": "string"}},
+    "image/png": {"schema": {"type": "string", "contentMediaType": "image/png"}},
+}
+
+
+class PlotView(BaseModel):
+    """A plot that an assessment has."""
+
+    name: str = Field(description="The last part of its path.")
+    title: str = Field(description="What it shows, in the language asked for.")
+
+
+def _subject(assessment: TheAssessment, backend: TheBackend) -> Subject:
+    return subject_of(backend.database, assessment)
+
+
+TheSubject = Annotated[Subject, Depends(_subject)]
+
+
+@router.get("")
+def list_plots(subject: TheSubject, lang: Lang = "en") -> Page[PlotView]:
+    """The plots that the result has, in the order of its report. They all fit in one page."""
+    items = [PlotView(name=name, title=title) for name, title in plot_titles(subject, lang).items()]
+    return Page(items=items, next=None)
+
+
+@router.get("/{name}", response_class=Response, responses={200: {"content": _CONTENT}})
+async def get_plot(
+    subject: TheSubject, name: Name, press: ThePress, format: Format = "json", lang: Lang = "en"
+) -> Response:
+    """One plot, as a Vega-Lite specification or as a picture."""
+    spec = await run_in_threadpool(_spec, subject, name, lang)
+    if format == "svg":
+        return Response(await press.run(to_svg, spec), media_type="image/svg+xml")
+    if format == "png":
+        return Response(await press.run(to_png, spec), media_type="image/png")
+    return Response(json.dumps(spec, ensure_ascii=False, separators=(",", ":")), media_type="application/json")
+
+
+def _spec(subject: Subject, name: str, language: str) -> dict[str, Any]:
+    if name not in (known := plot_titles(subject)):
+        raise NotFoundError(f"This `{subject.result.method}` assessment has no plot `{name}`. {choices(name, known)}")
+    return plot_spec(subject, name, language)
