@@ -39,3 +39,8 @@ def timed(client: Client, stock: str, request: Json) -> tuple[Result, float]:
     started = time.perf_counter()
     result = client.assess(stock, request)
     return result, time.perf_counter() - started
+
+
+def cpu_seconds(server: Server) -> float:
+    """Of the API, the broker and the workers together, so far."""
+    return sum(sum(process.cpu_times()[:2]) for process in server.family())
