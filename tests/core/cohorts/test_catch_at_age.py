@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.stats import norm
 
 from cardumen.cohorts.catch_at_age.objective import Objective
 from cardumen.cohorts.catch_at_age.reported import Reported
@@ -339,3 +340,12 @@ def test_it_feeds_stock_recruitment():
         field: {"assessment": "fit", "output": f"trajectories.{name}"} for field, name in pairs.items()
     }
     assert bench.run({"method": "stock_recruitment", "lag": 1, **outputs}).fit.n_observations == 24
+
+
+def test_the_log_likelihood_is_that_of_the_weighted_residuals():
+    truth = aged_stock(years=12)
+    result = truth.bench().run(truth.request, indices=[{"values": "survey", "timing": 0.5, "weight": 0.4}])
+    sigma, rows = np.sqrt(result.fit.ssq / result.fit.n_observations), result.tables["residuals"]
+    catch = norm.logpdf(column(rows, "residual", index="catch"), 0, sigma).sum()
+    survey = norm.logpdf(column(rows, "residual", index="survey"), 0, sigma / np.sqrt(0.4)).sum()
+    assert result.fit.log_likelihood == approx(catch + survey)

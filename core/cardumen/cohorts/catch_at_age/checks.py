@@ -1,13 +1,9 @@
 """Whether to believe a catch-at-age fit."""
 
-import math
-
-import numpy as np
-
 from cardumen.arrays import Floats
 from cardumen.cohorts.catch_at_age.objective import Objective
 from cardumen.cohorts.catch_at_age.search import Solution
-from cardumen.inference.summary import critical_value
+from cardumen.inference.patterns import ROUNDING_ERROR, correlation_by_chance, lag_one_correlation
 from cardumen.result import Check, Quantity, Text, check
 
 # At this standard error of its logarithm, a 95% interval spans a factor of 50.
@@ -15,8 +11,6 @@ _MOST_ERROR = 1.0
 _MOST_CORRELATION = 0.3
 # At a bias of this many standard deviations, a 95% percentile interval covers 83% of the time.
 _MOST_BIAS = 0.5
-# Residuals under this are rounding, whose pattern means nothing.
-_EXACT = 1e-6
 
 
 def fit_checks(objective: Objective, solution: Solution, residuals: Floats, last_error: float) -> list[Check]:
@@ -88,16 +82,12 @@ def _identified(has_index: bool, error: float) -> Check:
 
 def _independent_residuals(objective: Objective, residuals: Floats) -> Check:
     """The correlation of each residual with that of the same source and age a year before."""
-    order = np.lexsort((objective.probes.rows, objective.series))
-    follows = (np.diff(objective.series[order]) == 0) & (np.diff(objective.probes.rows[order]) == 1)
-    before, after = order[:-1][follows], order[1:][follows]
     found = []
     for source, name in enumerate(objective.names):
-        own = objective.sources[after] == source
-        x, y = residuals[before[own]], residuals[after[own]]
-        if own.any() and np.abs(x).max() > _EXACT:
-            by_chance = critical_value(0.98) / math.sqrt(own.sum())
-            found.append((name, x @ y / math.sqrt((x @ x) * (y @ y)), max(_MOST_CORRELATION, by_chance)))
+        own = objective.sources == source
+        value, pairs = lag_one_correlation(residuals[own], objective.probes.rows[own], objective.series[own])
+        if pairs:
+            found.append((name, value, max(_MOST_CORRELATION, correlation_by_chance(pairs, 0.01))))
     _, value, limit = max(found, key=lambda item: item[1] - item[2], default=("", 0.0, _MOST_CORRELATION))
     names = ", ".join(name for name, correlation, allowed in found if correlation > allowed)
     text = Text(
@@ -118,7 +108,7 @@ def _independent_residuals(objective: Objective, residuals: Floats) -> Check:
 
 def small_bias(last_numbers: Quantity) -> Check:
     bias, sd, size = last_numbers.bias or 0.0, last_numbers.sd or 0.0, last_numbers.estimate or 0.0
-    value = abs(bias) / sd if sd > _EXACT * size else 0.0
+    value = abs(bias) / sd if sd > ROUNDING_ERROR * size else 0.0
     text = Text(
         f"The refits miss the last year's stock size by {bias / size:+.0%} on average.",
         f"Los reajustes yerran la abundancia del último año un {bias / size:+.0%} en promedio.",

@@ -1,6 +1,6 @@
 """Runs `catch_at_age`."""
 
-import inspect
+import math
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from cardumen.cohorts.catch_at_age.search import Solution, solve
 from cardumen.context import Context
 from cardumen.inference.checks import bounded_refit_warnings, refits_succeeded
 from cardumen.inference.criteria import fit_statistics
-from cardumen.inference.density import MAXIMISED
-from cardumen.inference.gaussian import ROUNDING, normal_log_likelihood
+from cardumen.inference.gaussian import LOG_TWO_PI, ROUNDING
 from cardumen.inference.summary import summarise
 from cardumen.result import Fit, Outcome, Quantity, Result, Table, table
 
@@ -91,8 +90,7 @@ def _statistics(objective: Objective, solution: Solution) -> Fit:
     data, n = objective.data, len(objective.observed)
     log_likelihood = None
     if not data.is_chi_square:
-        # The kernel's Python source: compiling it for one call would take longer than the fit.
-        log_likelihood = inspect.unwrap(normal_log_likelihood)(solution.ssq + n * ROUNDING, n, MAXIMISED)
+        log_likelihood = -0.5 * n * (LOG_TWO_PI + math.log(solution.ssq / n + ROUNDING) + 1)
         log_likelihood += 0.5 * float(objective.counts @ np.log(solution.weights))
     sigmas = 1 + sum(index.weight is None for index in data.indices)
     return fit_statistics(log_likelihood, n, data.n_unknowns + sigmas).model_copy(

@@ -8,9 +8,9 @@ from cardumen.cohorts.catch_at_age.objective import Objective
 from cardumen.cohorts.catch_at_age.search import Solution, solve
 from cardumen.cohorts.spans import spans
 from cardumen.context import Context
+from cardumen.inference.patterns import MOHN_RANGE
 from cardumen.result import Check, Result, Text, check, notice, table
 
-_RHO_RANGE = (-0.15, 0.20)
 _JUDGED = {
     "spawning_biomass": Text("spawning biomass", "la biomasa reproductora"),
     "biomass": Text("biomass", "la biomasa"),
@@ -56,7 +56,7 @@ def _totals(objective: Objective, solution: Solution) -> dict[str, Floats]:
 
 
 def _mohn(rho: float, of: Text) -> Check:
-    passed = _RHO_RANGE[0] <= rho <= _RHO_RANGE[1]
+    passed = MOHN_RANGE[0] <= rho <= MOHN_RANGE[1]
     text = Text(f"Mohn's ρ of {of.en} is {rho:.2f}.", f"El ρ de Mohn de {of.es} es {rho:.2f}.")
     if not passed:
         way = Text("down", "a la baja") if rho > 0 else Text("up", "al alza")
@@ -68,4 +68,4 @@ def _mohn(rho: float, of: Text) -> Check:
             "estimación de hoy. Busque captura no declarada, o un cambio en M, en la selectividad o en la "
             "capturabilidad de una campaña.",
         )
-    return check("retrospective", passed, text, severity="warn", value=rho, limit=_RHO_RANGE[rho > 0])
+    return check("retrospective", passed, text, severity="warn", value=rho, limit=MOHN_RANGE[rho > 0])
