@@ -1,16 +1,22 @@
-"""Whether the pairs can tell the curve, and what to know about its reference points."""
+"""Whether the pairs can tell the curve, and whether the curve suits them."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from cardumen.arrays import Floats
 from cardumen.inference.estimate import Estimate
-from cardumen.inference.summary import critical_value
+from cardumen.inference.patterns import (
+    ROUNDING_ERROR,
+    SHARE_THAT_MATTERS,
+    correlation_by_chance,
+    explained_by_class,
+    lag_one_correlation,
+)
+from cardumen.inference.sample_size import sample_size_checks
 from cardumen.recruitment import slots
 from cardumen.recruitment.data import RecruitmentData
-from cardumen.result import Check, Notice, Quantity, Text, check, notice
+from cardumen.result import Check, Text, check
 
 _OUTER_SHARE = 0.05
 # A draw shows no density dependence if βS at the largest stock is below the first; it is on its ceiling
@@ -44,13 +50,17 @@ _IDENTIFIED = Text(
 
 def recruitment_checks(found: Estimate, data: RecruitmentData, residuals: Floats) -> list[Check]:
     identified = _posterior_identified if found.is_bayesian else _likelihood_identified
-    return [identified(found, data), _contrast(data), *_autocorrelation(data, residuals)]
-
-
-def is_density_independent(found: Estimate, data: RecruitmentData) -> bool:
-    """Whether the best β is the default lower bound, which stands for zero."""
-    beta = data.parameters[slots.BETA]
-    return beta.is_searched and not beta.given and found.at("beta") < 1.001 * beta.lower
+    checks = [
+        identified(found, data),
+        _contrast(data),
+        _beats_the_mean(data, residuals),
+        _residual_pattern(data, residuals),
+        *_autocorrelation(data, residuals),
+    ]
+    if found.is_bayesian:
+        return checks
+    sigma = data.parameters[slots.SIGMA_PROCESS]
+    return checks + sample_size_checks(data.n_observations, data.parameters, sigma)
 
 
 def _identified(flat: bool, steep: bool, value: float, limit: float) -> Check:
@@ -66,7 +76,9 @@ def _likelihood_identified(found: Estimate, data: RecruitmentData) -> Check:
     else:
         beta = found.profiles.get("beta")
         flat = beta is not None and beta.lower is None
-        steep = not (found.is_closed("alpha") and (flat or found.is_closed("beta")))
+        # α itself is the productivity where every covariate is zero, which may be far from the data.
+        productivity = "alpha_at_mean" if data.covariates else "alpha"
+        steep = not (found.is_closed(productivity) and (flat or found.is_closed("beta")))
     return _identified(flat, steep, flat + steep, 0)
 
 
@@ -99,15 +111,53 @@ def _contrast(data: RecruitmentData) -> Check:
     return check("contrast", ratio >= _CONTRAST, text, severity="warn", value=ratio, limit=_CONTRAST)
 
 
+def _beats_the_mean(data: RecruitmentData, residuals: Floats) -> Check:
+    """By AIC, against recruits that follow the covariates alone. A Ricker curve finds a dome in any cloud."""
+    design = np.vstack([np.ones(data.n_observations), data.anomalies]).T
+    log_recruits = np.log(data.recruits)
+    plain = log_recruits - design @ np.linalg.lstsq(design, log_recruits)[0]
+    explained = float(1 - residuals @ residuals / max(plain @ plain, ROUNDING_ERROR**2))
+    extra = sum(parameter.is_estimated for parameter in data.parameters[: slots.SIGMA_PROCESS]) - 1
+    limit = -math.expm1(-2 * max(extra, 0) / data.n_observations)
+    text = Text(
+        f"The size of the stock explains {explained:.0%} of the variance of the log recruits.",
+        f"El tamaño del stock explica el {explained:.0%} de la varianza del logaritmo de los reclutas.",
+    )
+    if not explained > limit:
+        text = Text(
+            "The curve predicts recruits no better than their mean does, so its reference points come from "
+            "its form more than from the data. Check `lag`, and compare it with `beverton_holt`.",
+            "La curva no predice los reclutas mejor que su media, así que sus puntos de referencia vienen "
+            "más de su forma que de los datos. Revise `lag`, y compárela con `beverton_holt`.",
+        )
+    return check("beats_the_mean", explained > limit, text, severity="warn", value=explained, limit=limit)
+
+
+def _residual_pattern(data: RecruitmentData, residuals: Floats) -> Check:
+    is_exact = np.abs(residuals).max() <= ROUNDING_ERROR
+    share, matters = (0.0, False) if is_exact else explained_by_class(data.spawners, residuals)
+    text = Text(
+        "The curve follows the recruits at every size of the stock.",
+        "La curva sigue a los reclutas en todos los tamaños del stock.",
+    )
+    if matters:
+        text = Text(
+            "The curve runs above the recruits at some sizes of the stock and below them at others. Try "
+            "another `model`, or `depensation`.",
+            "La curva pasa por encima de los reclutas en unos tamaños del stock y por debajo en otros. "
+            "Pruebe otro `model`, o `depensation`.",
+        )
+    return check(
+        "residual_pattern", not matters, text, severity="warn", value=share, limit=SHARE_THAT_MATTERS
+    )
+
+
 def _autocorrelation(data: RecruitmentData, residuals: Floats) -> list[Check]:
     """One-sided at 5%, over consecutive years. The rows of a table have no order."""
-    follows = np.diff(data.places) == 1
-    if not data.is_dated or follows.sum() < _FEWEST_IN_A_ROW:
+    value, pairs = lag_one_correlation(residuals - residuals.mean(), data.places)
+    if not data.is_dated or pairs < _FEWEST_IN_A_ROW:
         return []
-    centred = residuals - residuals.mean()
-    variance = centred.var()
-    value = float((centred[1:] * centred[:-1])[follows].mean() / variance) if variance > 1e-12 else 0.0
-    limit = critical_value(0.9) / math.sqrt(follows.sum())
+    limit = correlation_by_chance(pairs, 0.05)
     text = Text(
         f"The correlation of one year's residual with the next is {value:.2f}.",
         f"La correlación entre el residuo de un año y el del siguiente es {value:.2f}.",
@@ -123,56 +173,3 @@ def _autocorrelation(data: RecruitmentData, residuals: Floats) -> list[Check]:
     return [
         check("residual_autocorrelation", value <= limit, text, severity="warn", value=value, limit=limit)
     ]
-
-
-def reference_point_warnings(
-    found: Estimate, data: RecruitmentData, points: Mapping[str, Quantity | None]
-) -> list[Notice]:
-    warnings = []
-    best = points["s_msy"]
-    if best is None or best.estimate is None:
-        warnings.append(
-            notice(
-                "no_msy",
-                "The curve has no largest surplus: either the stock never replaces itself, or its surplus "
-                "grows without end. Check `spawners_per_recruit`, and read the check `identified`.",
-                "La curva no tiene excedente máximo: el stock nunca se repone, o su excedente crece sin fin. "
-                "Revise `spawners_per_recruit` y lea la comprobación `identified`.",
-            )
-        )
-    elif not data.spawners.min() <= best.estimate <= data.spawners.max():
-        warnings.append(
-            notice(
-                "extrapolated",
-                "`s_msy` is outside the stocks that were seen, so it rests on the curve's form. Compare "
-                "models.",
-                "`s_msy` está fuera de los stocks observados y depende de la forma de la curva. Compare "
-                "modelos.",
-            )
-        )
-    shares = {name: np.isnan(found[name]).mean() for name, point in points.items() if point is not None}
-    listed = ", ".join(f"{name} {100 * share:.2g}%" for name, share in shares.items() if share > 0)
-    if listed:
-        warnings.append(
-            notice(
-                "draws_without_reference_point",
-                f"In some draws the curve lacks a reference point ({listed}). Its summary is of the other "
-                "draws.",
-                f"En algunas muestras la curva carece de un punto de referencia ({listed}). Su resumen es "
-                "de las demás muestras.",
-            )
-        )
-    units = data.units["spawners"], data.units["recruits"]
-    if all(units) and units[0] != units[1] and data.spawners_per_recruit == 1:
-        warnings.append(
-            notice(
-                "units_differ",
-                f"Spawners are in {units[0]} and recruits in {units[1]}, and the surplus counts one of each "
-                "as equal. Give `spawners_per_recruit` before you use `s_replacement`, `s_msy`, `msy` or "
-                "`u_msy`.",
-                f"Los reproductores están en {units[0]} y los reclutas en {units[1]}, y el excedente los "
-                "cuenta como iguales. Dé `spawners_per_recruit` antes de usar `s_replacement`, `s_msy`, "
-                "`msy` o `u_msy`.",
-            )
-        )
-    return warnings

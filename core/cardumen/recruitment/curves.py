@@ -3,7 +3,7 @@
 import math
 
 from cardumen.arrays import Floats
-from cardumen.kernels import MATRIX, NOTHING, VECTOR, entry, inlined, kernel
+from cardumen.kernels import MATRIX, NOTHING, VECTOR, entry, inlined
 from cardumen.recruitment.slots import (
     ALPHA,
     BETA,
@@ -32,13 +32,14 @@ def curve_of(theta: Floats, data: Floats) -> Curve:
 def _saturation(x: float) -> tuple[float, float, float]:
     """ln(1 + z), z/(1 + z) and 1/(1 + z) for z = e^x, with no overflow."""
     small = math.exp(-abs(x))
-    large_share = 1 / (1 + small)
+    # `log1p` is much slower, and its relative precision is lost in the sum of logs anyway.
+    large_share, rest = 1 / (1 + small), math.log(1 + small)
     if x > 0:
-        return x + math.log1p(small), large_share, small * large_share
-    return math.log1p(small), small * large_share, large_share
+        return x + rest, large_share, small * large_share
+    return rest, small * large_share, large_share
 
 
-@kernel
+@inlined
 def log_recruits(curve: Curve, log_spawners: float) -> tuple[float, float, float]:
     """ln f(S), with its first and second derivatives in ln S."""
     form, log_alpha, log_beta, gamma, log_d = curve

@@ -46,7 +46,11 @@ class RecruitmentData:
     @property
     def identity(self) -> dict[str, Hashable]:
         """What must be equal for two fits to be of the same data."""
-        return {"spawners": self.spawners.tobytes(), "recruits": self.recruits.tobytes()}
+        return {
+            "spawners": self.spawners.tobytes(),
+            "recruits": self.recruits.tobytes(),
+            "spawners_per_recruit": self.spawners_per_recruit,
+        }
 
     @property
     def covariate_rows(self) -> Floats:
@@ -112,7 +116,11 @@ def _by_year(
     inputs: Inputs, references: dict[str, str | Output], lag: int
 ) -> tuple[Sequence[Annual | Records], Ints, Floats]:
     columns = [inputs.annual(reference, pointer) for pointer, reference in references.items()]
-    years = np.union1d(columns[0].years, columns[1].years - lag)
+    spawned, born = columns[0].years, columns[1].years - lag
+    # The lag itself leaves the first recruits without parents, and the last spawners without offspring.
+    too_early = (born < spawned[0]) & (born + lag >= spawned[0])
+    too_late = (spawned > born[-1]) & (spawned <= born[-1] + lag)
+    years = np.union1d(spawned[~too_late], born[~too_early])
     values = [column.on(years + lag if i == 1 else years) for i, column in enumerate(columns)]
     return columns, years, np.array(values)
 

@@ -37,7 +37,8 @@ def default_parameters(
     )
     gamma = {
         "shepherd": Parameter("gamma", 0.1, 10),
-        "cushing": Parameter("gamma", 1e-3, 3, may_vanish=isinstance(given.get("gamma"), Fixed)),
+        # An exponent has no unit. A prior that is flat on its log would pull it, and `u_msy`, to an extreme.
+        "cushing": Parameter("gamma", 1e-3, 3, "uniform", may_vanish=isinstance(given.get("gamma"), Fixed)),
     }
     observed = error == "observation"
     return [

@@ -30,10 +30,12 @@ def curve_spawners(data: RecruitmentData) -> Floats:
 def pack(request: StockRecruitment, data: RecruitmentData) -> Floats:
     """The vector that `slots` describes."""
     log_spawners = np.log(data.spawners)
+    is_free = not any(data.parameters[slot].given for slot in (slots.ALPHA, slots.BETA, slots.DEPENSATION))
     header = [
         slots.CURVES.index(request.model),
         data.n_observations,
         request.error == "observation",
+        request.model == "beverton_holt" and request.depensation and is_free,
         data.spawners_per_recruit,
         log_spawners.mean(),
     ]
@@ -42,13 +44,16 @@ def pack(request: StockRecruitment, data: RecruitmentData) -> Floats:
 
 
 def build_model(request: StockRecruitment, data: RecruitmentData) -> Model:
-    packed, lacking = pack(request, data), _NEVER_HAS.get(request.model, ())
+    packed = pack(request, data)
+    lacking = [*_NEVER_HAS.get(request.model, ()), *([] if data.covariates else ["alpha_at_mean"])]
     model = Model(
         kernel=log_likelihood,
         data=packed,
         parameters=data.parameters,
         n_observations=data.n_observations,
-        scalars=[f"_{name}" if name in lacking else name for name in slots.REFERENCE_POINTS],
+        scalars=[
+            f"_{name}" if name in lacking else name for name in (*slots.REFERENCE_POINTS, "alpha_at_mean")
+        ],
         series=["_ssq", *CURVE_NAMES],
         main=("alpha", "gamma" if request.model == "cushing" else "beta"),
         guesses=_guesses(request, data, packed),

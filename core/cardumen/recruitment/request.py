@@ -14,6 +14,7 @@ from cardumen.inference.priors import Prior
 from cardumen.inputs import Inputs
 from cardumen.recruitment.data import RecruitmentData, read_pairs
 from cardumen.recruitment.defaults import default_parameters
+from cardumen.recruitment.notices import chained_warnings, monte_carlo_warnings, unit_warnings
 from cardumen.recruitment.slots import SIGMA_OBSERVATION
 from cardumen.request import Request
 
@@ -99,12 +100,27 @@ class StockRecruitment(Request):
                 inputs.number(option, f"/spawner_options/{i}", above=0)
                 for i, option in enumerate(self.spawner_options)
             ],
-            warnings=[*data.warnings, *reuse_warnings(parameters, data.observations)],
+            warnings=[
+                *data.warnings,
+                *reuse_warnings(parameters, data.observations),
+                *chained_warnings(inputs, self.spawners, self.recruits, self.lag),
+                *(
+                    []
+                    if self.spawners_per_recruit != 1
+                    else unit_warnings(data, self.spawners, self.recruits)
+                ),
+                *monte_carlo_warnings(getattr(self.estimator, "spawner_sigma", 0)),
+            ],
         )
 
     def defaults(self, data: RecruitmentData) -> dict[str, Any]:
+        flat = {
+            p.name: {"prior": "uniform", "min": p.lower, "max": p.upper}
+            for p in data.parameters
+            if p.form == "uniform"
+        }
         return {
-            "parameters": stored_parameters(data.parameters, self.parameters),
+            "parameters": flat | stored_parameters(data.parameters, self.parameters),
             "estimator": estimators.stored_estimator(self.estimator, data.parameters),
         }
 

@@ -6,28 +6,33 @@ from cardumen.arrays import Floats
 from cardumen.inference.estimate import Estimate
 from cardumen.inference.summary import summarise
 from cardumen.recruitment import slots
-from cardumen.recruitment.checks import (
-    is_density_independent,
-    recruitment_checks,
-    reference_point_warnings,
-)
+from cardumen.recruitment.checks import recruitment_checks
 from cardumen.recruitment.data import RecruitmentData
 from cardumen.recruitment.model import CURVE_NAMES, curve_spawners, log_curves, log_expected
+from cardumen.recruitment.notices import reference_point_warnings
 from cardumen.result import Outcome, Quantity, Result, Table, table
 
 _RESIDUAL_DRAWS = 2_000
+# The ends of intervals that go to zero or to infinity with β, as it falls and as it rises.
+_FOLLOW_LOW_BETA = dict.fromkeys(("s_max", "r_max", "s_replacement", "s_msy", "msy"), "upper")
+_FOLLOW_HIGH_BETA = {"alpha": "upper", "alpha_at_mean": "upper", "s_msy": "lower", "u_msy": "upper"}
+# β is on a bound when it is within this factor of it.
+_NEAR = 1.001
 
 
 def outcome_of(found: Estimate, data: RecruitmentData, confidence: float) -> Outcome:
     predicted = _predicted(found, data)
-    points = _reference_points(found, data)
+    quantities, draws = _opened(found, data), found.draws()
+    points = _reference_points(quantities, found, data)
     result = Result(
-        parameters=found.parameters(),
+        parameters={
+            name: quantities[name] for name in (*found.parameters(), "alpha_at_mean") if name in quantities
+        },
         reference_points=points,
         fit=found.fit,
         diagnostics=found.diagnostics,
         units=data.units | {"msy": data.units["spawners"], "f": "harvest_rate"},
-        warnings=[*data.warnings, *found.warnings, *reference_point_warnings(found, data, points)],
+        warnings=[*data.warnings, *found.warnings, *reference_point_warnings(draws, data, points)],
     )
     result.diagnostics.checks += recruitment_checks(found, data, np.log(data.recruits / predicted))
     result.tables = {
@@ -36,12 +41,42 @@ def outcome_of(found: Estimate, data: RecruitmentData, confidence: float) -> Out
         **({"decision": _decision(found, data, confidence)} if data.spawner_options else {}),
         **found.tables,
     }
-    return Outcome(result, found.draws())
+    return Outcome(result, draws)
 
 
-def _reference_points(found: Estimate, data: RecruitmentData) -> dict[str, Quantity | None]:
+def _opened(found: Estimate, data: RecruitmentData) -> dict[str, Quantity]:
+    """Where β's interval reaches a default bound, the ends that would only restate that bound are open."""
+    quantities, beta = dict(found.quantities), data.parameters[slots.BETA]
+    if found.is_bayesian or beta.given or not beta.is_searched:
+        return quantities
+    lower, upper = quantities["beta"].lower, quantities["beta"].upper
+    ends: list[tuple[str, str]] = []
+    if lower is None or lower < _NEAR * beta.lower:
+        ends += _FOLLOW_LOW_BETA.items()
+    if (upper is None or upper > beta.upper / _NEAR) and not data.parameters[slots.ALPHA].given:
+        ends += _FOLLOW_HIGH_BETA.items()
+    for name, end in ends:
+        if name in quantities:
+            quantities[name] = quantities[name].model_copy(update={end: None})
+    return quantities
+    lower, upper = quantities["beta"].lower, quantities["beta"].upper
+    for is_open, ends in (
+        (lower is None or lower < _NEAR * beta.lower, _FOLLOW_LOW_BETA),
+        (upper is None or upper > beta.upper / _NEAR, _FOLLOW_HIGH_BETA),
+    ):
+        for name in ends.keys() & quantities.keys() if is_open else ():
+            if name != "alpha" or data.parameters[slots.ALPHA].is_estimated:
+                quantities[name] = quantities[name].model_copy(update={ends[name]: None})
+    return quantities
+
+
+def _reference_points(
+    quantities: dict[str, Quantity], found: Estimate, data: RecruitmentData
+) -> dict[str, Quantity | None]:
     """Where β runs to zero, the numbers that its bound gives would be the bound's and not the curve's."""
-    known = {} if is_density_independent(found, data) else found.quantities
+    beta = data.parameters[slots.BETA]
+    vanished = beta.is_searched and not beta.given and found.at("beta") < _NEAR * beta.lower
+    known = {} if vanished else quantities
     return {
         name: known[name] if name in known and known[name].estimate is not None else None
         for name in slots.REFERENCE_POINTS
