@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import ndtr, stdtrit
 
-from cardumen.arrays import Floats
+from cardumen.arrays import Bools, Floats
 from cardumen.inference.estimate import Estimate
+from cardumen.inference.patterns import SHARE_THAT_MATTERS, explained_by_class
+from cardumen.inference.sample_size import sample_size_checks
 from cardumen.inference.space import to_working
 from cardumen.life_history import slots
 from cardumen.life_history.model import CURVE_NAMES, Regression
@@ -16,30 +18,48 @@ from cardumen.result import Check, Notice, Text, check, notice
 _OUTER_SHARE = 0.05
 _REACHED = 0.8
 _OUTLIER = 4.0
-_CLASSES = 10
-_SIGNIFICANCE = 0.01
-# In thousands of fish any flaw is significant, so a pattern must also explain this share of the variance.
-_MATTERS = 0.05
+# Outliers may hold this share of the sum of squares.
+_OUTLIERS_SHARE = 0.25
 # The parameters that run to a bound when the sample is too short of one end.
 _SHAPES = {slots.VON_BERTALANFFY: ("l_inf", "k"), slots.SCHNUTE: ("a", "b")}
 
 
 def curve_checks(regression: Regression, found: Estimate, residuals: Floats) -> list[Check]:
-    x = regression.sample.x
-    # Below this the residuals are rounding errors, and their pattern means nothing.
-    is_exact = residuals @ residuals < 1e6 * regression.model.data[slots.FLOOR]
-    errors = np.zeros(len(x)) if is_exact else residuals
-    checks = [identified(regression, found), _residual_pattern(x, errors), _even_spread(x, errors)]
+    sample, errors = regression.sample, _beyond_rounding(regression, residuals)
+    checks = [
+        *estimate_checks(regression, found),
+        _residual_pattern(sample.x, errors),
+        _even_spread(sample.x, errors),
+        _few_outliers(regression, errors),
+    ]
+    if regression.candidate.form in _SHAPES:
+        checks.append(_grows(sample.x, sample.y))
     return [*checks, _reaches_asymptote(found)] if "l_inf" in found.quantities else checks
 
 
-def identified(regression: Regression, found: Estimate) -> Check:
+def estimate_checks(regression: Regression, found: Estimate) -> list[Check]:
+    """Those that each group's own fit must pass too."""
+    parameters, checks = regression.candidate.parameters, [_identified(regression, found)]
+    if found.is_bayesian:
+        return checks
+    return checks + sample_size_checks(len(regression.sample), parameters, parameters[slots.SIGMA])
+
+
+def _beyond_rounding(regression: Regression, residuals: Floats) -> Floats:
+    """Zeros for an exact fit: the pattern of its rounding errors means nothing."""
+    is_exact = residuals @ residuals < 1e6 * regression.model.data[slots.FLOOR]
+    return np.zeros(len(residuals)) if is_exact else residuals
+
+
+def _identified(regression: Regression, found: Estimate) -> Check:
     if found.is_bayesian:
         shares = _outer_shares(regression, found)
         loose = [name for name, share in shares.items() if share > _OUTER_SHARE]
         value, limit = max(shares.values(), default=0.0), _OUTER_SHARE
     else:
-        loose = [name for name in regression.candidate.free_in_curve if not found.is_closed(name)]
+        # A power's a is the curve at x = 1, which the unit may put far from the fish. It is bounded if b is.
+        judged = ["b"] if regression.candidate.form == slots.POWER else regression.candidate.free_in_curve
+        loose = [name for name in judged if not found.is_closed(name)]
         value, limit = len(loose), 0
     names = ", ".join(loose)
     if loose:
@@ -70,21 +90,8 @@ def _outer_shares(regression: Regression, found: Estimate) -> dict[str, float]:
     return shares
 
 
-def _explained_by_class(x: Floats, values: Floats) -> tuple[float, bool]:
-    """The share of the variance that lies between classes of x, and whether it is both real and large."""
-    wanted = min(_CLASSES, max(2, len(x) // 5))
-    edges = np.quantile(x, np.arange(1, wanted) / wanted)
-    _, member, counts = np.unique(np.searchsorted(edges, x), return_inverse=True, return_counts=True)
-    centred, between, within = values - values.mean(), len(counts) - 1, len(x) - len(counts)
-    if min(between, within) < 1 or not centred.any():
-        return 0.0, False
-    share = (np.bincount(member, centred) ** 2 / counts).sum() / (centred @ centred)
-    p_value = fdtrc(between, within, share / between / (max(1 - share, 1e-300) / within))
-    return float(share), bool(share > _MATTERS and p_value < _SIGNIFICANCE)
-
-
 def _residual_pattern(x: Floats, residuals: Floats) -> Check:
-    share, matters = _explained_by_class(x, residuals)
+    share, matters = explained_by_class(x, residuals)
     if matters:
         text = Text(
             "The curve runs above the fish over part of the range and below them elsewhere. Try another "
@@ -96,11 +103,13 @@ def _residual_pattern(x: Floats, residuals: Floats) -> Check:
         text = Text(
             "The curve follows the fish over the whole range.", "La curva sigue a los peces en todo el rango."
         )
-    return check("residual_pattern", not matters, text, severity="warn", value=share, limit=_MATTERS)
+    return check(
+        "residual_pattern", not matters, text, severity="warn", value=share, limit=SHARE_THAT_MATTERS
+    )
 
 
 def _even_spread(x: Floats, residuals: Floats) -> Check:
-    share, matters = _explained_by_class(x, np.abs(residuals))
+    share, matters = explained_by_class(x, np.abs(residuals))
     if matters:
         text = Text(
             "The fish scatter more widely in one part of the range than the error allows, so the intervals "
@@ -113,7 +122,22 @@ def _even_spread(x: Floats, residuals: Floats) -> Check:
             "The scatter is as even as the error assumes.",
             "La dispersión es tan pareja como supone el error.",
         )
-    return check("even_spread", not matters, text, severity="warn", value=share, limit=_MATTERS)
+    return check("even_spread", not matters, text, severity="warn", value=share, limit=SHARE_THAT_MATTERS)
+
+
+def _grows(age: Floats, length: Floats) -> Check:
+    """A one-sided test of the correlation, at 5%. Schnute's curves would follow fish that shrink."""
+    value, degrees = float(np.corrcoef(age, length)[0, 1]), max(len(age) - 2, 1)
+    limit = float(1 / np.sqrt(1 + degrees / stdtrit(degrees, 0.95) ** 2))
+    text = Text("Older fish are longer.", "Los peces más viejos son más largos.")
+    if not value > limit:
+        text = Text(
+            "The older fish are not clearly longer than the young, so the sample shows no growth. Check "
+            "the columns `age` and `length`, and add young fish.",
+            "Los peces viejos no son claramente más largos que los jóvenes, así que la muestra no revela "
+            "crecimiento. Revise las columnas `age` y `length`, y añada peces jóvenes.",
+        )
+    return check("grows", value > limit, text, severity="warn", value=value, limit=limit)
 
 
 def _reaches_asymptote(found: Estimate) -> Check:
@@ -147,10 +171,33 @@ def groups_check(failures: Mapping[str, list[str]]) -> Check:
     return check("groups", not failed, text, severity="warn", value=len(failed), limit=0)
 
 
-def outlier_warnings(regression: Regression, standardised: Floats) -> list[Notice]:
+def _are_outliers(regression: Regression, errors: Floats) -> Bools:
+    """Each fish is held against the scatter of the others, or a gross error would hide in its own σ."""
+    degrees = len(errors) - len(regression.candidate.free_in_curve) - 1
+    others = np.sqrt(np.maximum(errors @ errors - errors**2, 0) / max(degrees, 1))
+    return np.abs(errors) > stdtrit(max(degrees, 1), ndtr(_OUTLIER)) * others
+
+
+def _few_outliers(regression: Regression, errors: Floats) -> Check:
+    far = _are_outliers(regression, errors)
+    share = float(errors[far] @ errors[far] / (errors @ errors)) if far.any() else 0.0
+    text = Text("No stray fish rule the fit.", "Ningún pez atípico domina el ajuste.")
+    if share > _OUTLIERS_SHARE:
+        listed = listed_rows(regression.sample.rows[far])
+        text = Text(
+            f"The fish of rows {listed} make {share:.0%} of the scatter, so they pull the curve and widen "
+            "its intervals. Correct them, or leave their cells empty.",
+            f"Los peces de las filas {listed} suman el {share:.0%} de la dispersión: arrastran la curva y "
+            "ensanchan sus intervalos. Corríjalos, o deje vacías sus celdas.",
+        )
+    passed = share <= _OUTLIERS_SHARE
+    return check("few_outliers", passed, text, severity="warn", value=share, limit=_OUTLIERS_SHARE)
+
+
+def outlier_warnings(regression: Regression, residuals: Floats) -> list[Notice]:
     """Only when there are more than chance gives: one normal error in 16,000 is that large."""
-    rows = regression.sample.rows[np.abs(standardised) > _OUTLIER]
-    if len(rows) <= len(standardised) // 4_000:
+    rows = regression.sample.rows[_are_outliers(regression, _beyond_rounding(regression, residuals))]
+    if len(rows) <= len(residuals) // 4_000:
         return []
     listed = listed_rows(rows)
     return [

@@ -120,9 +120,10 @@ def _require_enough(sample: Sample, candidate: Candidate, title: str, pointer: s
     distinct, free = len(np.unique(sample.x)), len(candidate.free_in_curve)
     needed = count_estimated(candidate.parameters) + 1 + ranked
     if distinct < free or len(sample) < needed:
+        way_out = " To leave a group out of the tests, empty its cells." if pointer == "/group" else ""
         raise refusal(
             pointer,
             f"{title} has {len(sample)} rows with {distinct} different values of `{sample.x_axis.label}`, "
             f"and `{candidate.model}` needs at least {needed} rows and {free} different values. Add fish, "
-            "fix a parameter, or use a simpler `model`.",
+            f"fix a parameter, or use a simpler `model`.{way_out}",
         )

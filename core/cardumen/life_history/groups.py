@@ -2,7 +2,7 @@
 
 from cardumen.context import Context
 from cardumen.life_history.candidates import Candidate
-from cardumen.life_history.checks import groups_check, identified
+from cardumen.life_history.checks import estimate_checks, groups_check
 from cardumen.life_history.curve_request import CurveRequest
 from cardumen.life_history.kimura import group_tests
 from cardumen.life_history.model import best_fit
@@ -28,7 +28,7 @@ def add_groups(
             row |= {f"{parameter}_lower": quantity.lower, f"{parameter}_upper": quantity.upper}
         rows.append(row)
         curves += [{"group": name, **point} for point in curve_table(regression, found)]
-        checks = [*found.diagnostics.checks, identified(regression, found)]
+        checks = [*found.diagnostics.checks, *estimate_checks(regression, found)]
         failures[name] = [check.name for check in checks if not check.passed]
         regressions.append(regression)
 

@@ -9,6 +9,8 @@ from cardumen.fields import Reference
 from cardumen.inputs import Inputs
 from cardumen.life_history.curve_request import CurveData, CurveRequest, Error
 from cardumen.life_history.samples import read_sample
+from cardumen.life_history.units import is_under_a_year
+from cardumen.result import Notice, notice
 
 GrowthModel = Literal["von_bertalanffy", "schnute_1", "schnute_2", "schnute_3", "schnute_4", "schnute_5"]
 
@@ -57,7 +59,7 @@ class Growth(CurveRequest):
         sample, warnings = read_sample(inputs, {"age": self.age, "length": self.length}, self.group)
         sample.refuse_where(sample.x < 0, sample.x_axis, "an age cannot be negative")
         sample.refuse_where(sample.y <= 0, sample.y_axis, "a length must be positive")
-        data = self._curve_data(inputs, sample, warnings, models, errors)
+        data = self._curve_data(inputs, sample, warnings + _age_warnings(sample.x_axis.unit), models, errors)
         for candidate in data.candidates:
             t0 = next((parameter for parameter in candidate.parameters if parameter.name == "t0"), None)
             if t0 and candidate.is_multiplicative and t0.lower >= sample.x.min():
@@ -76,3 +78,17 @@ class Growth(CurveRequest):
             if name in names[:i]:
                 raise refusal(f"/{field}/{i}", f"`{field}` lists `{name}` twice. Remove one.")
         return names
+
+
+def _age_warnings(unit: str | None) -> list[Notice]:
+    if not is_under_a_year(unit):
+        return []
+    return [
+        notice(
+            "age_not_in_years",
+            f"Ages are in {unit}, so the rates are per that unit. The methods that take `k` need it per "
+            "year: convert the ages before you feed them.",
+            f"Las edades están en {unit}, y las tasas son por esa unidad. Los métodos que toman `k` la "
+            "necesitan por año: convierta las edades antes de alimentarlos.",
+        )
+    ]

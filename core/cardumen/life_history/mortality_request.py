@@ -8,11 +8,17 @@ from cardumen.errors import refusal
 from cardumen.fields import NumberOrOutput, Output
 from cardumen.inputs import Inputs
 from cardumen.life_history.mortality_rules import RULES, Traits
+from cardumen.life_history.units import is_under_a_year, length_unit
 from cardumen.request import Request
 
 _PER_CENTIMETRE = {"cm": 1.0, "mm": 10.0}
-_UNIT_WORDS = {"centimet": "cm", "centímet": "cm", "millimet": "mm", "milimet": "mm", "milímet": "mm"}
-_WARMEST = 45.0
+# What any fished animal may have. Beyond lies a wrong unit, or a wrong output such as a stock's K.
+_POSSIBLE = {
+    "l_inf": (0.1, 2_500, "cm"),
+    "k": (0.001, 50, "per year"),
+    "temperature": (0, 45, "°C"),
+    "max_age": (0.02, 600, "years"),
+}
 
 
 class NaturalMortality(Request):
@@ -44,20 +50,30 @@ class NaturalMortality(Request):
 
     def prepare(self, inputs: Inputs) -> Traits:
         traits = {
-            name: inputs.number(getattr(self, name), f"/{name}", above=0)
-            for name in ("l_inf", "k", "temperature", "max_age")
+            name: inputs.number(getattr(self, name), f"/{name}")
+            for name in _POSSIBLE
             if getattr(self, name) is not None
         }
         if not any(rule.suits(traits) for rule in RULES):
             raise refusal("/k", "Every rule needs `k` or `max_age`, and there is neither. Give one or both.")
         if "l_inf" in traits:
             traits["l_inf"] /= _PER_CENTIMETRE[self._checked_unit(inputs)]
-        if traits.get("temperature", 0) > _WARMEST:
-            raise refusal(
-                "/temperature",
-                f"`temperature` is {traits['temperature']:g}, and no stock lives above {_WARMEST:g} °C. "
-                "Give it in °C.",
-            )
+        if isinstance(self.k, Output):
+            source = inputs.source(self.k.assessment, "/k/assessment")
+            if is_under_a_year(unit := source.result.units.get("age")):
+                raise refusal(
+                    "/k",
+                    f"`k` must be per year, and the ages of {source.title} are in {unit}. Fit it again with "
+                    "ages in years.",
+                )
+        for name, value in traits.items():
+            low, high, unit = _POSSIBLE[name]
+            if not low < value <= high:
+                raise refusal(
+                    f"/{name}",
+                    f"`{name}` is {value:g} {unit}, and the rules need it above {low:g} and at most "
+                    f"{high:,g}. Check its unit, or leave it out to use the other rules.",
+                )
         return traits
 
     def _checked_unit(self, inputs: Inputs) -> str:
@@ -68,9 +84,8 @@ class NaturalMortality(Request):
             )
         if isinstance(self.l_inf, Output):
             source = inputs.source(self.l_inf.assessment, "/l_inf/assessment")
-            typed = (source.result.units.get("length") or "").lower()
-            unit = next((short for word, short in _UNIT_WORDS.items() if typed.startswith(word)), typed)
-            if unit in (*_PER_CENTIMETRE, "m", "in") and unit != self.length_unit:
+            typed = source.result.units.get("length")
+            if length_unit(typed) not in (None, self.length_unit):
                 raise refusal(
                     "/length_unit",
                     f"`length_unit` is `{self.length_unit}`, and the lengths of {source.title} are in "

@@ -26,7 +26,7 @@ def result_of(regression: Regression, found: Estimate) -> Result:
         units={axis.field: axis.unit for axis in (sample.x_axis, sample.y_axis)},
         warnings=[
             *found.warnings,
-            *outlier_warnings(regression, residuals / sigma),
+            *outlier_warnings(regression, residuals),
             *_thinned_warnings(len(sample)),
         ],
     )

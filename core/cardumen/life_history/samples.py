@@ -111,7 +111,22 @@ def read_sample(inputs: Inputs, columns: dict[str, str], group: str | None) -> t
                 "pruebas.",
             )
         )
-    return sample, warnings
+    return sample, warnings + _alike_warnings(groups)
+
+
+def _alike_warnings(groups: list[str]) -> list[Notice]:
+    folded = [name.casefold() for name in groups]
+    alike = ", ".join(f"`{name}`" for name in groups if folded.count(name.casefold()) > 1)
+    if not alike:
+        return []
+    return [
+        notice(
+            "groups_alike",
+            f"The groups {alike} differ only in their capitals, and were fitted apart. Spell each one way.",
+            f"Los grupos {alike} solo difieren en las mayúsculas, y se ajustaron por separado. Escriba cada "
+            "uno de una sola forma.",
+        )
+    ]
 
 
 def listed_rows(rows: Ints) -> str:
