@@ -5,21 +5,16 @@ It exits with 1 if a time is over its target.
 """
 
 import argparse
-import os
-import statistics
 import sys
 from typing import Any
 
-# As in a worker. It must be set before NumPy is imported.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import numpy as np
 
+from benchmarks.in_process import Job, print_times
 from tests.core.cohorts.simulated import aged_stock, covered
 
 BOOTSTRAP = {"type": "bootstrap", "replicates": 2_000}
-# The fields that change the request, how many times to run it, and the target in CPU seconds.
-JOBS: dict[str, tuple[dict[str, Any], int, float | None]] = {
+JOBS: dict[str, Job] = {
     "fit with intervals": ({}, 9, 0.2),
     "fit, chi-square residuals": ({"residuals": "chi_square"}, 9, 0.2),
     "fit and 5 peels": ({"diagnostics": ["retrospective"]}, 3, None),
@@ -38,15 +33,7 @@ def speed() -> bool:
     bench, request = truth.bench(0.25, 0.3), truth.request | {"selectivity": {"type": "free"}}
     fit = bench.run(request).fit
     print(f"50 years × 6 ages: {fit.n_observations} observations, {fit.n_parameters} parameters")
-    print(f"{'':28}{'CPU s':>8}{'clock s':>9}{'target':>8}")
-    met = True
-    for name, (fields, repeats, target) in JOBS.items():
-        runs = [bench.run(request, **fields).provenance for _ in range(repeats)]
-        cpu = statistics.median(run.cpu_seconds for run in runs)
-        clock = statistics.median(run.compute_seconds for run in runs)
-        print(f"{name:28}{cpu:8.3f}{clock:9.3f}{target or '':>8}")
-        met &= target is None or cpu <= target
-    return met
+    return print_times(bench, request, JOBS)
 
 
 def coverage(stocks: int) -> None:
