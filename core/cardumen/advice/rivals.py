@@ -7,6 +7,7 @@ from typing import Any
 from cardumen.catalog import Source
 from cardumen.errors import refusal
 from cardumen.inference.estimators import Estimator, is_bayesian
+from cardumen.inference.parameters import seen_by
 from cardumen.inputs import Inputs
 
 
@@ -43,7 +44,7 @@ class Rivals:
 
     @property
     def observations(self) -> frozenset[Hashable]:
-        return frozenset().union(*(member.data.observations for member in self.members))
+        return frozenset().union(*(seen_by(member.data) for member in self.members))
 
     @property
     def are_slow_to_refit(self) -> bool:

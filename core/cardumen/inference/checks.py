@@ -39,6 +39,8 @@ def chains_converged(ess: float, wanted: float, rhat: float, diverging: float) -
     passed = ess >= wanted and rhat < MOST_RHAT and diverging < MOST_DIVERGING
     en = f"R̂ is {rhat:.3f}, with {ess:.0f} effective draws of the {wanted:.0f} wanted"
     es = f"R̂ es {rhat:.3f}, con {ess:.0f} muestras efectivas de las {wanted:.0f} pedidas"
+    if not (ess > 0 and rhat < 1e6):
+        en, es = "some of them never moved", "algunas nunca se movieron"
     if diverging:
         en, es = (
             f"{en}; {diverging:.2%} of draws diverged",
@@ -56,16 +58,22 @@ def chains_converged(ess: float, wanted: float, rhat: float, diverging: float) -
     return check("converged", passed, text, severity="fail", value=rhat, limit=MOST_RHAT)
 
 
-def enough_weight(ess: float) -> Check:
-    passed = ess >= _FEWEST_WEIGHTS
+def enough_weight(ess: float, draws: int) -> Check:
+    value = min(ess, draws)
     text = Text(f"The weights are worth {ess:.0f} draws.", f"Los pesos equivalen a {ess:.0f} muestras.")
-    if not passed:
+    if ess < _FEWEST_WEIGHTS:
         text = Text(
             f"{text.en} A few proposals carry the whole posterior: raise `proposals`, or use `mcmc`.",
             f"{text.es} Unas pocas propuestas sostienen toda la posterior: aumente `proposals`, o use "
             "`mcmc`.",
         )
-    return check("converged", passed, text, severity="fail", value=ess, limit=_FEWEST_WEIGHTS)
+    elif draws < _FEWEST_WEIGHTS:
+        text = Text(
+            f"{text.en} Only {draws} were resampled, too few for an interval: raise `draws`.",
+            f"{text.es} Solo se remuestrearon {draws}, muy pocas para un intervalo: aumente `draws`.",
+        )
+    passed = value >= _FEWEST_WEIGHTS
+    return check("converged", passed, text, severity="fail", value=value, limit=_FEWEST_WEIGHTS)
 
 
 def fine_enough(cells: float, imbalance: float, clipped: list[str]) -> Check:

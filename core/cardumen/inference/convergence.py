@@ -45,11 +45,11 @@ def _variances(z: Floats, chains: int) -> tuple[float, float]:
 @bare
 def _effective_size(z: Floats, chains: int, within: float, pooled: float) -> float:
     """Geyer's initial monotone sequence of the autocorrelations, in pairs."""
-    total, previous = 0.0, math.inf
-    for lag in range(0, len(z) // chains - 3, 2):
+    total, previous, end = 0.0, math.inf, len(z) // chains - 2
+    for lag in range(0, end, 2):
         even = 1 - (within - _lagged_sum(z, chains, lag) / len(z)) / pooled if lag else 1.0
         odd = 1 - (within - _lagged_sum(z, chains, lag + 1) / len(z)) / pooled
-        if even + odd <= 0:
+        if even + odd <= 0 or lag + 2 >= end:
             total += max(even, 0.0) / 2
             break
         previous = min(previous, even + odd)

@@ -50,12 +50,14 @@ def log_prior(form: float, a: float, b: float, x: float, value: float) -> tuple[
 
 @bare
 def place(space: Floats, i: int, x: float, theta: Floats) -> tuple[float, float]:
-    """Put one parameter in its slot. Returns the log prior density of `x`, and for a logarithm its slope."""
+    """Put one parameter in its slot. Returns the log prior density of `x`, and its slope."""
     is_log = space[i, IS_LOG]
     value = math.exp(x) if is_log else x * space[i, SCALE]
     theta[int(space[i, SLOT])] = value
     density, slope = log_prior(space[i, FORM], space[i, A], space[i, B], x, value)
-    return density + is_log * x + space[i, CONSTANT], slope + 1.0
+    if is_log:
+        return density + x + space[i, CONSTANT], slope + 1.0
+    return density + space[i, CONSTANT], slope / x if x else 0.0
 
 
 @bare

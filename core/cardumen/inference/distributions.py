@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from cardumen.arrays import Floats
 FLAT, UNIFORM, LOGNORMAL, NORMAL, BETA, INVERSE_GAMMA = range(6)
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+# A prior is vague when its middle 98% spans more than this on the log scale: about nine powers of ten.
+_VAGUE = 20.0
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,24 @@ class Distribution:
 def distribution_of(parameter: Any) -> Distribution:
     """The prior of a searched `Parameter`."""
     return Distribution(*_uncut(parameter), parameter.lower, parameter.upper)
+
+
+def searchable(parameter: Any) -> Distribution:
+    """The prior, or if it is vague the part of it around the parameter's `usual` range.
+
+    Half of an inverse gamma (0.001, 0.001) lies past the largest float, and starts spread over all of it
+    would miss the data. The density that is sampled is never cut.
+    """
+    prior = distribution_of(parameter)
+    if not parameter.is_log:
+        return prior
+    with np.errstate(all="ignore"):
+        low, high = np.log(prior.quantiles(np.array([0.01, 0.99])))
+        if high - low < _VAGUE:
+            return prior
+    least, most = parameter.usual
+    near = replace(prior, lower=max(prior.lower, least / 10), upper=min(prior.upper, most * 10))
+    return near if near.lower < near.upper and near.mass > 0 else prior
 
 
 def _uncut(parameter: Any) -> tuple[int, float, float, float, Callable[[Any], Any], Callable[[Any], Any]]:

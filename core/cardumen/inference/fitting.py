@@ -2,7 +2,10 @@
 
 import time
 
+import numpy as np
+
 from cardumen.context import Context
+from cardumen.errors import ComputationError
 from cardumen.inference.bootstrap import bootstrap
 from cardumen.inference.chains import Sampler, run_chains
 from cardumen.inference.estimate import Estimate
@@ -22,7 +25,14 @@ def fit(model: Model, estimator: Estimator, context: Context, confidence: float)
     if isinstance(estimator, Bootstrap):
         return bootstrap(model, estimator.replicates, context, confidence)
     space = Space(model, bayesian=True)
-    return summarise_posterior(space, _posterior(space, estimator, context), context, confidence)
+    try:
+        posterior = _posterior(space, estimator, context)
+    except np.linalg.LinAlgError as error:
+        raise ComputationError(
+            "The sampler could not learn the shape of this posterior, which is far wider in some directions "
+            "than in others. Bound the vaguest priors with `min` and `max`, or fix a parameter."
+        ) from error
+    return summarise_posterior(space, posterior, context, confidence)
 
 
 def refit(model: Model, estimator: Estimator, context: Context) -> Estimate:

@@ -9,10 +9,11 @@ from cardumen.arrays import Floats
 from cardumen.context import Context
 from cardumen.errors import ComputationError
 from cardumen.inference import checks
-from cardumen.inference.distributions import distribution_of
+from cardumen.inference.distributions import searchable
 from cardumen.inference.estimators import Grid, Sir
 from cardumen.inference.metropolis import Metropolis
 from cardumen.inference.mixture import sample_mixture
+from cardumen.inference.modes import find_modes
 from cardumen.inference.parameters import Parameter
 from cardumen.inference.posterior import Posterior, block_size, complete_draws, resample
 from cardumen.inference.space import Space, from_working, to_working
@@ -40,11 +41,9 @@ def sir(space: Space, settings: Sir, context: Context) -> Posterior:
     if settings.proposal == "fitted":
         mixture = Metropolis(space, 4, context.part(0, 0.1)).mixture
     propose = from_fit if settings.proposal == "fitted" else from_prior
-    points, weights, log_evidence = _weigh(space, propose, settings.proposals, context)
-    ess = _effective_size(weights)
-    return _resampled(
-        space, points, weights, settings.draws, log_evidence, checks.enough_weight(ess), context
-    )
+    points, weights, log_evidence = _weigh(space, propose, settings.proposals, "proposals", context)
+    check = checks.enough_weight(_effective_size(weights), settings.draws)
+    return _resampled(space, points, weights, settings.draws, log_evidence, check, context)
 
 
 def grid(space: Space, settings: Grid, context: Context) -> Posterior:
@@ -57,7 +56,7 @@ def grid(space: Space, settings: Grid, context: Context) -> Posterior:
         points = np.column_stack([x[index] for (x, _), index in zip(axes, indices, strict=True)])
         return points, np.sum([logs[index] for (_, logs), index in zip(axes, indices, strict=True)], axis=0)
 
-    points, weights, log_evidence = _weigh(space, cells, count**space.size, context)
+    points, weights, log_evidence = _weigh(space, cells, count**space.size, "points", context)
     # A grid that is fine enough gives the same answer on its black squares as on its white ones.
     indices = [np.searchsorted(x, points[:, i]) for i, (x, _) in enumerate(axes)]
     black = weights[np.sum(indices, axis=0) % 2 == 0].sum() / weights.sum()
@@ -89,7 +88,7 @@ def _axis(parameter: Parameter, count: int) -> tuple[Floats, Floats]:
         values = ends[0] + middles * np.ptp(ends)
         return np.log(values), np.log(values / np.ptp(ends))
     if parameter.has_density:
-        ends = distribution_of(parameter).quantiles(np.array([_TAIL, 1 - _TAIL]))
+        ends = searchable(parameter).quantiles(np.array([_TAIL, 1 - _TAIL]))
     low, high = to_working(parameter, ends)
     return low + middles * (high - low), np.full(count, -math.log(high - low))
 
@@ -104,8 +103,13 @@ def _reaches_open_end(parameter: Parameter, shares: Floats) -> bool:
     return bool((is_open & (shares[[0, -1]] > 0.05 / len(shares))).any())
 
 
-def _weigh(space: Space, propose: Proposer, total: int, context: Context) -> tuple[Floats, Floats, float]:
-    """Points, their weights (likelihood × prior ÷ proposal), and the log of the mean weight."""
+def _weigh(
+    space: Space, propose: Proposer, total: int, field: str, context: Context
+) -> tuple[Floats, Floats, float]:
+    """Points, their weights (likelihood × prior ÷ proposal), and the log of the mean weight.
+
+    `field` is the one of the estimator that sets `total`.
+    """
     size = block_size(space)
     firsts = range(0, total, size)
 
@@ -120,7 +124,12 @@ def _weigh(space: Space, propose: Proposer, total: int, context: Context) -> tup
     blocks = context.map(weigh, list(zip(firsts, context.rng.spawn(len(firsts)), strict=True)))
     points, logs = np.vstack([block[0] for block in blocks]), np.concatenate([block[1] for block in blocks])
     if not len(logs):
-        raise ComputationError(space.model.impossible)
+        # This raises if the priors are at fault, and not the number of points.
+        find_modes(space, context)
+        raise ComputationError(
+            f"None of the {total:,} values tried can explain the data, though others within the priors can. "
+            f"Raise `{field}`, or use `mcmc`."
+        )
     weights = np.exp(logs - logs.max())
     return points, weights, float(logs.max() + math.log(weights.sum() / total))
 

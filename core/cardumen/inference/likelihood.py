@@ -8,7 +8,7 @@ from cardumen.inference import checks
 from cardumen.inference.criteria import fit_statistics
 from cardumen.inference.estimate import Estimate
 from cardumen.inference.model import Model
-from cardumen.inference.modes import Modes, curvature, find_modes, search
+from cardumen.inference.modes import Modes, curvature, find_modes, search, spread_evenly
 from cardumen.inference.parameters import count_estimated
 from cardumen.inference.profiles import Profile, profile
 from cardumen.inference.space import Space
@@ -40,12 +40,14 @@ def maximum_likelihood(
     values = space.values(best)
     centre = values[:, 0]
     log_likelihood = float(modes.densities[0] - space.log_priors(best)[0])
+    constant = _constant(space, centre) if intervals else frozenset()
     found = Estimate(
         model=model,
         values=values,
         centre=centre,
         quantities={
-            name: _quantity(model, name, centre, critical * errors, profiles) for name in model.reported
+            name: _quantity(model, name, centre, critical * errors, profiles, constant)
+            for name in model.reported
         },
         fit=fit_statistics(log_likelihood, model.n_observations, count_estimated(model.parameters)),
         diagnostics=Diagnostics(checks=[checks.starts_agree(modes), checks.inside_bounds(space, best[0])]),
@@ -85,7 +87,7 @@ def _profiles(
     nudges = 1e-5 * np.vstack([np.zeros(space.size), np.eye(space.size), -np.eye(space.size)])
     nearby = space.evaluate(np.clip(x + nudges, space.low, space.high), model.n_scalars)[1]
     closed = {parameter.name for parameter in model.parameters if parameter.form == "closed"}
-    profiles = {}
+    profiles, spreads = {}, {}
     for name in model.reported:
         row = model.position[name]
         if row >= model.n_scalars:
@@ -97,19 +99,47 @@ def _profiles(
         if name in closed or np.nanmax(nearby[row]) > np.nanmin(nearby[row]):
             usual = 0.2 * (abs(value) or 1.0) if signed else 0.2
             spread = errors[row] if errors[row] > 0 and name not in closed else usual
-            profiles[name] = profile(space, modes, name, critical, spread if signed else min(spread, 1.0))
+            spreads[name] = spread if signed else min(spread, 1.0)
+            profiles[name] = profile(space, modes, name, critical, spreads[name])
+    if not profiles:
+        return profiles
+
+    # The likely region may bend back on itself, so one quantity's walk can find what another's missed.
+    visited = np.vstack([found.visited for found in profiles.values()])
+    densities, values = space.evaluate(visited, model.n_scalars)
+    likely = (densities <= modes.densities[0]) & (modes.densities[0] - densities < critical**2 / 2)
+    known = modes.joined(visited[likely], densities[likely])
+    for name, found in profiles.items():
+        if found.leaves_out(values[model.position[name], likely]):
+            context.progress(1)
+            profiles[name] = profile(space, known, name, critical, spreads[name])
     return profiles
 
 
+def _constant(space: Space, centre: Floats) -> frozenset[str]:
+    """The scalars that no parameter moves. One that is flat only around the estimate is not among them."""
+    count = space.model.n_scalars
+    values = space.evaluate(space.starts(spread_evenly(64, space.size)), count)[1]
+    moves = (np.isfinite(values) & ~np.isclose(values, centre[:count, None], rtol=1e-9, atol=0)).any(axis=1)
+    return frozenset(name for name, moved in zip(space.model.names, moves, strict=False) if not moved)
+
+
 def _quantity(
-    model: Model, name: str, centre: Floats, margins: Floats, profiles: dict[str, Profile]
+    model: Model,
+    name: str,
+    centre: Floats,
+    margins: Floats,
+    profiles: dict[str, Profile],
+    constant: frozenset[str],
 ) -> Quantity:
     row = model.position[name]
     value, margin = centre[row], margins[row]
     if name in profiles:
         return Quantity(estimate=value, lower=profiles[name].lower, upper=profiles[name].upper)
-    if row < model.n_scalars and profiles:
+    if name in constant:
         return Quantity(estimate=value, lower=value, upper=value)
+    if row < model.n_scalars:
+        return Quantity(estimate=value)
     if model.is_signed(name):
         return Quantity(estimate=value, lower=value - margin, upper=value + margin)
     if value == 0:

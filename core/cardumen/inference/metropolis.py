@@ -82,7 +82,7 @@ class Metropolis:
         self.space = space
         self.rngs = context.rng.spawn(chains)
         self.modes = find_modes(space, context.part(0, 0.3))
-        spread = space.from_shares(spread_evenly(256, space.size))
+        spread = space.starts(spread_evenly(256, space.size))
         self.broad = np.diag(spread.var(axis=0))
         self.mixture = self._around(self.modes, spread.mean(axis=0))
         self.positions = self._scattered_starts(chains, context.rng)

@@ -107,7 +107,7 @@ def _screened_starts(space: Space, context: Context) -> Floats:
     model = space.model
     for count in (model.screened, 32 * model.screened):
         context.progress(0)
-        points = space.from_shares(spread_evenly(count, space.size))
+        points = space.starts(spread_evenly(count, space.size))
         densities = space.densities(points)
         possible = np.flatnonzero(np.isfinite(densities))
         if len(possible) >= min(model.starts, model.screened):

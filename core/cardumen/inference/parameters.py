@@ -20,6 +20,8 @@ _FIELDS = {
     "inverse_gamma": ("shape", "scale"),
 }
 _FEWEST_DRAWS = 30
+# A beta prior with more than this share within a millionth of 1 cannot be sampled.
+_MOST_AT_ONE = 0.01
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Parameter:
     # A slot of the kernel that this model does not use.
     hidden: bool = False
     given: bool = False
+    # Where to look first under a vague prior: the default bounds, if there were any.
+    usual: tuple[float, float] = (1e-5, 1e5)
     # The observations behind a `posterior` prior.
     learnt_from: Set[Hashable] = frozenset()
 
@@ -102,14 +106,14 @@ def count_estimated(parameters: Iterable[Parameter]) -> int:
     return sum(parameter.is_estimated for parameter in parameters)
 
 
-def require_observations(count: int, parameters: Sequence[Parameter], pointer: str) -> None:
+def require_observations(count: int, parameters: Sequence[Parameter], pointer: str, note: str = "") -> None:
     """Refuse a fit with no more observations than estimated parameters."""
     names = [parameter.name for parameter in parameters if parameter.is_estimated]
     if count <= len(names):
         raise refusal(
             pointer,
             f"There are {count} observations for {len(names)} estimated parameters ({', '.join(names)}), "
-            "and a fit needs more observations than parameters. Add data, or fix some parameters.",
+            f"and a fit needs more observations than parameters. {note}Add data, or fix some parameters.",
         )
 
 
@@ -127,6 +131,12 @@ def stored_parameters(parameters: Iterable[Parameter], given: Mapping[str, prior
             numbers = dict(zip(_FIELDS[parameter.form], (parameter.a, parameter.b), strict=True))
             stored[parameter.name] = {"prior": parameter.form, **numbers}
     return stored
+
+
+def seen_by(data: Any) -> frozenset[Hashable]:
+    """The observations behind a fit: its own, and those behind its `posterior` priors."""
+    earlier = (parameter.learnt_from for parameter in getattr(data, "parameters", ()))
+    return frozenset(getattr(data, "observations", ())).union(*earlier)
 
 
 def reuse_warnings(parameters: Iterable[Parameter], observations: Set[Hashable]) -> list[Notice]:
@@ -149,6 +159,8 @@ def reuse_warnings(parameters: Iterable[Parameter], observations: Set[Hashable])
 def _apply(prior: priors.Prior, default: Parameter, inputs: Inputs) -> Parameter:
     pointer = f"/parameters/{default.name}"
     parameter = replace(default, given=True, may_vanish=False)
+    if 0 < default.lower < default.upper < math.inf:
+        parameter = replace(parameter, usual=(default.lower, default.upper))
     if isinstance(prior, priors.Fixed):
         value = inputs.number(prior.fixed, f"{pointer}/fixed")
         _require_in_domain(value, default, f"{pointer}/fixed", zero=default.may_vanish)
@@ -186,6 +198,12 @@ def _apply(prior: priors.Prior, default: Parameter, inputs: Inputs) -> Parameter
             pointer,
             f"The prior of `{default.name}` has next to no probability between {lower:g} and {upper:g}, "
             "where the parameter must lie. Check its numbers and their unit.",
+        )
+    if form == "beta" and distribution_of(parameter).quantiles(np.array(1 - _MOST_AT_ONE)) > 1 - 1e-6:
+        raise refusal(
+            pointer,
+            f"The beta prior of `{default.name}` piles its probability against 1, where its density has no "
+            "limit. Give it a smaller `sd` or a `max` under 1, or use `fixed`.",
         )
     return parameter
 
@@ -229,7 +247,7 @@ def _from_posterior(prior: priors.Posterior, parameter: Parameter, inputs: Input
             f"{source.title} has no spread of draws of `{parameter.name}` to make a prior from. Use a fit "
             "that estimated it by `mcmc`, `sir`, `grid` or `bootstrap`.",
         )
-    seen: Set[Hashable] = getattr(inputs.data_of(source), "observations", frozenset())
+    seen = seen_by(inputs.data_of(source))
     return replace(
         parameter, form="lognormal", a=math.exp(logs.mean()), b=float(logs.std(ddof=1)), learnt_from=seen
     )

@@ -105,7 +105,7 @@ def _best_likelihood(space: Space, points: Floats) -> float | None:
 
 def _prior_curves(space: Space) -> Table:
     """Each prior's density on the parameter's own scale, to plot against the draws."""
-    points = space.from_shares(np.repeat(_CURVE[:, None], len(space.searched), axis=1))
+    points = space.starts(np.repeat(_CURVE[:, None], len(space.searched), axis=1))
     rows: Table = []
     for i, parameter in enumerate(space.searched):
         x, logs = np.array(points[:, [i]], order="C"), np.empty(len(points))

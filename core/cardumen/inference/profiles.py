@@ -32,9 +32,18 @@ class Profile:
     lower: float | None
     upper: float | None
     # Other parameters that were on a bound where an end was reached.
-    held_by: frozenset[str] = frozenset()
+    held_by: frozenset[str]
     # A point with a higher likelihood than the supposed maximum, if the walk met one.
-    better: Floats | None = None
+    better: Floats | None
+    # The points of the `Space` that the walk passed through.
+    visited: Floats
+
+    def leaves_out(self, values: Floats) -> bool:
+        """Whether any of these is past an end of the interval, by more than the ends' own precision."""
+        slack = 1e-3 * np.ptp(self.values)
+        below = self.lower is not None and (values < self.lower - min(slack, 1e-3 * abs(self.lower))).any()
+        above = self.upper is not None and (values > self.upper + min(slack, 1e-3 * abs(self.upper))).any()
+        return bool(below or above)
 
 
 @kernel
@@ -132,7 +141,7 @@ def profile(space: Space, modes: Modes, name: str, critical: float, spread: floa
         paths.append(path)
         # Another mode that is nearly as likely may lie past a valley.
         furthest = starts[np.argmax(direction * starts[:, 0])]
-        if direction * (furthest[0] - path[-1, 0]) > abs(step) / 100:
+        if direction * (furthest[0] - (path[-1] if end is None else end)[0]) > abs(step) / 100:
             path, end = _side(walked, row, on_log, furthest, peak, critical, step)
             paths.append(path)
         ends.append(None if end is None else float(np.exp(end[0]) if on_log else end[0]))
@@ -143,15 +152,15 @@ def profile(space: Space, modes: Modes, name: str, critical: float, spread: floa
 
     curve = np.vstack(paths)
     curve = curve[np.unique(curve[:, 0], return_index=True)[1]]
-    best = curve[np.argmin(curve[:, 1])]
-    better = best[2:][np.isin(walked.slots, space.slots)] if best[1] < -1e-4 else None
+    visited, best = curve[:, 2:][:, np.isin(walked.slots, space.slots)], np.argmin(curve[:, 1])
     return Profile(
         np.exp(curve[:, 0]) if on_log else curve[:, 0],
         curve[:, 1],
         ends[0],
         ends[1],
         frozenset(held_by - {name}),
-        better,
+        visited[best] if curve[best, 1] < -1e-4 else None,
+        visited,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cardumen.arrays import Bools, Floats
 from cardumen.inference.density import HIGH, INTEGRATED, LOW, MAXIMISED, evaluate_points, evaluate_priors
-from cardumen.inference.distributions import FLAT, NORMAL, UNIFORM, distribution_of
+from cardumen.inference.distributions import FLAT, NORMAL, UNIFORM, Distribution, distribution_of, searchable
 from cardumen.inference.model import Model
 from cardumen.inference.parameters import Parameter
 
@@ -73,7 +73,14 @@ class Space:
 
     def from_shares(self, shares: Floats) -> Floats:
         """Points whose parameters are at these quantiles of their priors."""
-        values = [distribution_of(p).quantiles(shares[:, i]) for i, p in enumerate(self.searched)]
+        return self._at_quantiles([distribution_of(parameter) for parameter in self.searched], shares)
+
+    def starts(self, shares: Floats) -> Floats:
+        """The same, but without the far tails of a vague prior: points to search from."""
+        return self._at_quantiles([searchable(parameter) for parameter in self.searched], shares)
+
+    def _at_quantiles(self, priors: list[Distribution], shares: Floats) -> Floats:
+        values = [prior.quantiles(shares[:, i]) for i, prior in enumerate(priors)]
         return self.from_values(np.array(values).T.reshape(shares.shape))
 
     def from_values(self, values: Floats) -> Floats:

@@ -29,6 +29,8 @@ _SETTLING = 30
 _PIECE = 40
 _ACCEPTANCES = (0.8, 0.95, 0.99, 0.998)
 _CANDIDATES = 256
+# More chains share these starts: a poorer candidate may lie where its chain would never leave.
+_STARTS = 4
 _BRIDGE_DRAWS = 4_000
 
 
@@ -46,9 +48,10 @@ class Hamiltonian:
         self.level, self.step = 0, 0.2
         self._set_metric(self._local_covariance(self.positions[0]))
         for window, length in enumerate(_WINDOWS):
-            # A dense metric needs more draws than dimensions, however few the chains.
+            # A dense metric needs more draws than dimensions, however few the chains. However many they
+            # are, each needs the whole window to reach the posterior.
             wanted = max(4 * length, 2 * space.size * length // _WINDOWS[-1])
-            positions, forces = self._tune(math.ceil(wanted / chains), window / len(_WINDOWS))
+            positions, forces = self._tune(max(length, math.ceil(wanted / chains)), window / len(_WINDOWS))
             self._learn_metric(positions, forces)
         self._tune(_SETTLING, 1)
 
@@ -81,10 +84,12 @@ class Hamiltonian:
         size, half = self.space.size, len(points) // 2
         if half < 2 * size:
             return math.nan
-        mean, root = (
-            points[:half].mean(axis=0),
-            np.linalg.cholesky(np.cov(points[:half].T) + 1e-12 * np.eye(size)),
-        )
+        mean, covariance = points[:half].mean(axis=0), np.cov(points[:half].T).reshape(size, size)
+        try:
+            root = np.linalg.cholesky(covariance + 1e-12 * np.eye(size))
+        except np.linalg.LinAlgError:
+            # Chains that are stuck far apart, which `converged` reports.
+            return math.nan
         drawn = points[half :: math.ceil(half / _BRIDGE_DRAWS)]
         normals = rng.standard_normal((len(drawn), size))
         constant = -np.log(np.diag(root)).sum() - 0.5 * size * LOG_TWO_PI
@@ -136,14 +141,14 @@ class Hamiltonian:
     def _starts(self, chains: int) -> Floats:
         """The likeliest of many points spread over the priors, with the states that each implies."""
         space, count = self.space, len(self.space.searched)
-        points = space.from_shares(0.01 + 0.98 * spread_evenly(_CANDIDATES, count))
+        points = space.starts(0.01 + 0.98 * spread_evenly(_CANDIDATES, count))
         thetas = np.tile(space.theta, (_CANDIDATES, 1))
         for i, parameter in enumerate(space.searched):
             thetas[:, space.slots[i]] = from_working(parameter, points[:, i])
         states = np.array([self.states.start(theta) for theta in thetas])
         starts = np.hstack([unbend(points, space.low[:count], space.high[:count]), states])
         densities = self._evaluate(starts)[0]
-        best = np.argsort(-densities, kind="stable")[: min(chains, np.isfinite(densities).sum())]
+        best = np.argsort(-densities, kind="stable")[: min(_STARTS, np.isfinite(densities).sum())]
         if not len(best):
             raise ComputationError(space.model.impossible)
         return starts[np.resize(best, chains)]
