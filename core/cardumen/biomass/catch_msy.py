@@ -15,13 +15,29 @@ from cardumen.context import Context
 from cardumen.inference.estimate import Estimate
 from cardumen.inference.model import Model
 from cardumen.inference.summary import critical_value, summarise
-from cardumen.result import Check, Diagnostics, Fit, Outcome, Quantity, Result, Text, check, notice, table
+from cardumen.result import (
+    Check,
+    Diagnostics,
+    Fit,
+    Notice,
+    Outcome,
+    Quantity,
+    Result,
+    Text,
+    check,
+    notice,
+    table,
+)
 
 _FEWEST_VIABLE = 200
 # More viable runs than this add nothing to the summaries but their cost.
 _MOST_KEPT = 20_000
 _BLOCK = 10_000
+# Pairs to try before the runs that will not be kept are let go.
+_ROUND = 1_000_000
 _DEPLETION_STEP = 0.05
+# The share of the viable runs that the ranges of a second pass must hold.
+_LEAST_REFINED = 0.1
 
 _ASSUMED = notice(
     "assumed_depletion",
@@ -29,6 +45,13 @@ _ASSUMED = notice(
     "depletion. MSY is the figure that the catches support.",
     "Las capturas solas no dicen el estado de un stock: este estado repite el rango supuesto de agotamiento "
     "final. El RMS es la cifra que las capturas sostienen.",
+)
+_NOT_REFINED = notice(
+    "not_refined",
+    "There was no second pass. Its rule would have cut K to a sliver that leaves out nearly all the viable "
+    "runs, as happens when r is fixed or its range is narrow.",
+    "No hubo segunda pasada. Su regla habría recortado K a una franja que excluye casi todas las corridas "
+    "viables, como ocurre cuando r es fija o su rango es estrecho.",
 )
 
 
@@ -46,20 +69,30 @@ class _Pass:
     def viable(self) -> int:
         return int(self.fates[viability.VIABLE])
 
+    def share_within(self, box: Floats) -> float:
+        """Of the viable runs."""
+        inside = ((box[:, 0] <= self.pairs[:, :2]) & (self.pairs[:, :2] <= box[:, 1])).all(axis=1)
+        return float(self.pairs[inside, 2].sum() / self.viable)
+
 
 def run(request: CatchMsy, data: CatchMsyData, context: Context) -> Outcome:
     model = build_model(data)
     box = np.array([[data.parameters[slot].lower, data.parameters[slot].upper] for slot in (R, K)])
     passes = [_enough(request, data, model, box, context.part(0, 0.45))]
+    warnings = [_ASSUMED, *_step_warnings(data)]
     if request.refine and passes[0].viable >= _FEWEST_VIABLE:
-        passes.append(_enough(request, data, model, _refined(passes[0]), context.part(0.45, 0.9)))
+        box = _refined(passes[0])
+        if passes[0].share_within(box) >= _LEAST_REFINED:
+            passes.append(_enough(request, data, model, box, context.part(0.45, 0.9)))
+        else:
+            warnings.append(_NOT_REFINED)
     last = passes[-1]
     diagnostics = Diagnostics(checks=[_converged(last, data)])
     if last.viable < 2:
         outcome = Outcome(Result(diagnostics=diagnostics, units=data.units))
         outcome.result.tables["catch"] = table(year=data.years, catch=data.catch)
     else:
-        values = np.ascontiguousarray(last.values[:_MOST_KEPT].T)
+        values = np.ascontiguousarray(last.values.T)
         diagnostics.draws = values.shape[1]
         summaries = context.map(
             lambda name: _geometric(values[model.position[name]], request.confidence), model.reported
@@ -74,7 +107,7 @@ def run(request: CatchMsy, data: CatchMsyData, context: Context) -> Outcome:
         )
         found = Estimate(model, values, centre, quantities, Fit(), diagnostics, is_bayesian=True)
         outcome = outcome_of(found, data, request.confidence)
-    outcome.result.warnings.append(_ASSUMED)
+    outcome.result.warnings += warnings
     outcome.result.tables["passes"] = [
         row
         for number, own in enumerate(passes, 1)
@@ -91,18 +124,40 @@ def run(request: CatchMsy, data: CatchMsyData, context: Context) -> Outcome:
 
 def _enough(request: CatchMsy, data: CatchMsyData, model: Model, box: Floats, context: Context) -> _Pass:
     """A pass of `draws` pairs, and of more while too few runs are viable."""
-    found = _draw(request, data, model, box, request.draws, context)
-    while found.viable < _FEWEST_VIABLE and found.drawn < data.most_draws:
-        count = min(max(3 * found.drawn, _BLOCK), data.most_draws - found.drawn)
-        found = _joined([found, _draw(request, data, model, box, count, context)])
-    return found
+    found = _draw(request, data, model, box, min(request.draws, _ROUND), context)
+    while True:
+        count = request.draws - found.drawn
+        if count <= 0 and found.viable < _FEWEST_VIABLE:
+            count = min(max(3 * found.drawn, _BLOCK), data.most_draws - found.drawn)
+        if count <= 0:
+            return found
+        found = _joined([found, _draw(request, data, model, box, min(count, _ROUND), context)])
+
+
+def _depletions(data: CatchMsyData) -> Floats:
+    start = data.parameters[INITIAL]
+    return np.minimum(np.arange(start.lower, start.upper + 1e-9, _DEPLETION_STEP), start.upper)
+
+
+def _step_warnings(data: CatchMsyData) -> list[Notice]:
+    highest, upper = _depletions(data)[-1], data.parameters[INITIAL].upper
+    if math.isclose(highest, upper):
+        return []
+    return [
+        notice(
+            "depletion_steps",
+            f"`initial_depletion` goes up from its `min` in steps of {_DEPLETION_STEP}, so the highest tried "
+            f"is {highest:g} and not {upper:g}.",
+            f"`initial_depletion` sube desde su `min` en pasos de {_DEPLETION_STEP}, así que el mayor "
+            f"probado es {highest:g} y no {upper:g}.",
+        )
+    ]
 
 
 def _draw(
     request: CatchMsy, data: CatchMsyData, model: Model, box: Floats, count: int, context: Context
 ) -> _Pass:
-    start, between = data.parameters[INITIAL], request.intermediate_depletion
-    depletions = np.minimum(np.arange(start.lower, start.upper + 1e-9, _DEPLETION_STEP), start.upper)
+    depletions, between = _depletions(data), request.intermediate_depletion
     middle = [between.year - data.years[0], between.min, between.max] if between else [-1, 0, 1]
     ranges = np.array([data.final.min, data.final.max, *middle], float)
     firsts = range(0, count, _BLOCK)
@@ -133,7 +188,7 @@ def _joined(parts: list[_Pass]) -> _Pass:
         drawn=sum(part.drawn for part in parts),
         fates=np.sum([part.fates for part in parts], axis=0),
         pairs=np.vstack([part.pairs for part in parts]),
-        values=np.vstack([part.values for part in parts]),
+        values=np.vstack([part.values for part in parts])[:_MOST_KEPT].copy(),
     )
 
 
@@ -181,9 +236,9 @@ def _converged(last: _Pass, data: CatchMsyData) -> Check:
             viability.ENDED_HIGH: Text(f"ended above {final}", f"terminaron por encima de {final}"),
         }
         met = [
-            (f"{100 * last.fates[fate] / runs:.3g}%", reason)
+            (f"{share:.1%}" if share >= 0.001 else "<0.1%", reason)
             for fate, reason in reasons.items()
-            if last.fates[fate]
+            if (share := last.fates[fate] / runs)
         ]
         text = Text(
             f"{text.en} Of the runs, {'; '.join(f'{share} {why.en}' for share, why in met)}. The ranges "

@@ -17,6 +17,9 @@ _OUTER_SHARE = 0.05
 _CONTRAST = 0.2
 _SIGNIFICANCE = 0.05
 _VARIANCE_KEPT = 0.5
+_WIDEST_MSY = 10
+# The standard normal's two-sided 1% point.
+_MOST_DRIFT = 2.58
 
 _WAY_OUT = Text(
     "Do not set a quota from this fit. It needs years in which the index answered to fishing, a survey of "
@@ -32,11 +35,14 @@ def stock_checks(found: Estimate, data: BiomassData, residuals: Table) -> list[C
         _contrast(data),
         _residual_runs(residuals),
     ]
-    return (
-        [*checks, _prior_influence(found, data)]
-        if found.is_bayesian and data.parameters[K].is_searched
-        else checks
-    )
+    msy = found.quantities["msy"]
+    if msy.lower and msy.upper:
+        checks.append(_precision(msy.upper / msy.lower))
+    if found.is_bayesian and data.parameters[K].is_searched:
+        checks.append(_prior_influence(found, data))
+    if data.error == "state_space":
+        checks.append(_process_drift(found.at("_process_drift")))
+    return checks
 
 
 def _likelihood_identified(found: Estimate) -> Check:
@@ -69,6 +75,42 @@ def _posterior_identified(found: Estimate, data: BiomassData) -> Check:
             f"{edge:.3g}, tan grande que las capturas no dejan huella. {_WAY_OUT.es}",
         )
     return check("identified", passed, text, severity="fail", value=share, limit=_OUTER_SHARE)
+
+
+def _precision(span: float) -> Check:
+    """A bound on K or r can close an interval that the data leave all but open."""
+    text = Text(
+        f"The upper end of MSY's interval is {span:.3g} times the lower.",
+        f"El extremo superior del intervalo del RMS es {span:.3g} veces el inferior.",
+    )
+    if span >= _WIDEST_MSY:
+        text = Text(
+            f"{text.en} The data say little about what the stock can yield, and the estimate follows the "
+            "bounds and priors. Give the productivity a prior from the life history, and read the risks "
+            "rather than the estimate.",
+            f"{text.es} Los datos dicen poco de lo que puede rendir el stock, y la estimación sigue a los "
+            "límites y las previas. Dé una previa a la productividad según la historia de vida, y atienda a "
+            "los riesgos más que a la estimación.",
+        )
+    return check("precision", span < _WIDEST_MSY, text, severity="warn", value=span, limit=_WIDEST_MSY)
+
+
+def _process_drift(drift: float) -> Check:
+    """Process error can supply any catch, so a state-space model fits even priors that cannot be right."""
+    passed = abs(drift) < _MOST_DRIFT
+    if passed:
+        text = Text("The process errors average near zero.", "Los errores de proceso promedian casi cero.")
+    else:
+        en, es = ("more", "más") if drift > 0 else ("less", "menos")
+        text = Text(
+            f"Year after year the stock produces {en} than the model says, and process error makes up the "
+            "difference. MSY, status and projections leave that out. Check the priors of K and of "
+            "productivity, and their units, and look for unreported catch.",
+            f"Año tras año el stock produce {es} de lo que dice el modelo, y el error de proceso cubre la "
+            "diferencia. El RMS, el estado y las proyecciones no la incluyen. Revise las previas de K y de "
+            "la productividad, y sus unidades, y busque captura no declarada.",
+        )
+    return check("process_drift", passed, text, severity="warn", value=drift, limit=_MOST_DRIFT)
 
 
 def fall_and_rise(values: Floats) -> float:
@@ -139,7 +181,8 @@ def _residual_runs(residuals: Table) -> Check:
 
 def _prior_influence(found: Estimate, data: BiomassData) -> Check:
     prior = distribution_of(data.parameters[K]).quantiles((np.arange(2_000) + 0.5) / 2_000)
-    ratio = float(np.log(found["k"]).var() / np.log(prior).var())
+    # A vague prior reaches past the range of a float.
+    ratio = float(np.log(found["k"]).var() / np.clip(np.log(prior), -700, 700).var())
     text = Text(
         f"The posterior keeps {ratio:.0%} of the prior's variance of ln K.",
         f"La posterior conserva el {ratio:.0%} de la varianza previa de ln K.",

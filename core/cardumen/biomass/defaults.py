@@ -66,7 +66,7 @@ def index_parameters(
     if error == "process":
         sigma = unused(sigma.name)
     elif error == "state_space":
-        sigma = replace(sigma, lower=0.01 * size, upper=2 * size)
+        sigma = replace(sigma, lower=0.01 * size, upper=2 * size, may_vanish=index.se is not None)
     else:
         sigma = replace(sigma, form="closed") if index.se is None else replace(sigma, may_vanish=True)
     return [q, sigma]

@@ -27,6 +27,7 @@ from cardumen.biomass.likelihood import (
     LEVEL,
     PRECISION,
     RESIDUAL,
+    error_unit,
     index_log_likelihood,
     observed,
     of_index,
@@ -66,10 +67,11 @@ def _index_slopes(
 ) -> None:
     slot, timing = FIRST_INDEX + 2 * j, of_index(data, j, TIMING)
     sigma, is_normal = theta[slot + 1], of_index(data, j, IS_NORMAL)
+    unit = error_unit(sigma)
     in_q = in_sigma = precisions = squares = 0.0
     for i in range(int(of_index(data, j, FIRST)), int(of_index(data, j, END))):
         t, level = int(observed(data, i, YEAR)), errors[LEVEL, i]
-        precision = errors[PRECISION, i] * (1 / sigma**2)
+        precision = errors[PRECISION, i] * (1 / unit**2)
         pull = precision * errors[RESIDUAL, i]
         in_level = pull * q if is_normal else pull / level
         slopes[states + t] += (1 - timing) * in_level

@@ -35,8 +35,14 @@ from cardumen.inference.gaussian import ROUNDING, normal_log_likelihood
 from cardumen.kernels import bare, entry
 
 # The rows of `errors`, which has a column for each observation: the biomass that it saw, its residual,
-# and its precision relative to 1/σ².
+# and its precision relative to 1/`error_unit`².
 LEVEL, RESIDUAL, PRECISION = range(3)
+
+
+@bare
+def error_unit(sigma: float) -> float:
+    """σ, unless it is 0 and leaves the known errors alone."""
+    return 1.0 if sigma == 0 else sigma
 
 
 @bare
@@ -68,7 +74,7 @@ def index_log_likelihood(
     has_states = data[ERROR] == STATE_SPACE and timing == 0
     log_k, states = math.log(theta[K]) if has_states else 0.0, len(theta) - history.shape[1]
     moment = precisions = log_precisions = size = 0.0
-    product = 1.0
+    product, unit = 1.0, error_unit(sigma)
     for i in range(first, end):
         t, value = int(observed(data, i, YEAR)), observed(data, i, VALUE)
         level = history[BIOMASS, t]
@@ -76,9 +82,9 @@ def index_log_likelihood(
             level += timing * (history[BIOMASS, t + 1] - level)
         precision = 1.0
         if has_se:
-            precision = sigma * sigma / (sigma * sigma + observed(data, i, VARIANCE))
+            precision = unit * unit / (sigma * sigma + observed(data, i, VARIANCE))
             product *= precision
-            if product < 1e-200:
+            if not 1e-200 < product < 1e200:
                 log_precisions, product = log_precisions + math.log(product), 1.0
         if not is_normal:
             value -= theta[states + t] + log_k if has_states else math.log(level)
@@ -100,7 +106,7 @@ def index_log_likelihood(
     for i in range(first, end):
         errors[RESIDUAL, i] -= coefficient * (errors[LEVEL, i] if is_normal else 1.0)
         ssq += errors[PRECISION, i] * errors[RESIDUAL, i] ** 2
-    return total + normal_log_likelihood(ssq, n, sigma), q, ssq, precisions
+    return total + normal_log_likelihood(ssq, n, unit), q, ssq, precisions
 
 
 @bare
@@ -131,8 +137,9 @@ def _exact_index_errors(data: Floats, history: Floats, errors: Floats) -> tuple[
 
 @entry(MODEL_SIGNATURE)
 def log_likelihood(theta: Floats, data: Floats, out: Floats) -> float:
-    """The model kernel. After `describe`'s quantities come each index's sum of squares and of precisions,
-    and the biomass that each observation saw."""
+    """The model kernel. After `describe`'s quantities come a state-space model's mean process error in
+    standard errors, each index's sum of squares and of precisions, and the biomass that each observation saw.
+    """
     stock, history = stock_of(theta), blank_history(theta, data)
     indices, errors = int(data[INDICES]), np.empty((3, int(data[OBSERVATIONS])))
     parameters = FIRST_INDEX + 2 * indices
@@ -167,9 +174,12 @@ def log_likelihood(theta: Floats, data: Floats, out: Floats) -> float:
         if wants_all:
             out[sums_at + 2 * j], out[sums_at + 2 * j + 1] = ssq, precisions
     if data[ERROR] == STATE_SPACE:
-        ssq = 0.0
+        ssq = drift = 0.0
         for t in range(history.shape[1]):
-            ssq += process_error(theta, history, t) ** 2
+            error = process_error(theta, history, t)
+            ssq, drift = ssq + error * error, drift + error
+        if wants_all:
+            out[sums_at - 1] = drift / (theta[SIGMA_PROCESS] * math.sqrt(history.shape[1]))
         total += normal_log_likelihood(ssq, float(history.shape[1]), theta[SIGMA_PROCESS])
 
     if len(out):

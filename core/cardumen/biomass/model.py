@@ -81,6 +81,8 @@ def pack(data: BiomassData) -> Floats:
 def build_model(data: BiomassData) -> Model:
     packed, parameters = pack(data), _parameters(data)
     sums = [f"_{name}_{j}" for j in range(len(data.indices)) for name in ("ssq", "precision")]
+    if data.error == "state_space":
+        sums.insert(0, "_process_drift")
     free = [parameter.name for parameter in parameters if parameter.is_searched and parameter.name != "k"]
     model = Model(
         kernel=log_likelihood,
@@ -134,5 +136,6 @@ def _draw_back(model: Model, data: BiomassData, values: Floats, rng: np.random.G
             count = data.n_observations if data.error == "process" else len(index.years)
             values[sigma] = draw_sigma(values[model.position[f"_ssq_{j}"]], count - q_is_closed, rng)
         if q_is_closed:
-            spread = values[sigma] / np.sqrt(values[model.position[f"_precision_{j}"]])
+            unit = np.where(values[sigma] == 0, 1, values[sigma])
+            spread = unit / np.sqrt(values[model.position[f"_precision_{j}"]])
             values[q] *= np.exp(spread * rng.standard_normal(values.shape[1]))

@@ -14,9 +14,14 @@ from cardumen.context import Context
 from cardumen.errors import ComputationError
 from cardumen.inference.estimate import Estimate
 from cardumen.inference.fitting import refit
+from cardumen.inference.patterns import MOHN_RANGE
 from cardumen.result import Check, Result, Table, Text, check, notice, table
 
-_RHO_RANGE = (-0.15, 0.20)
+_UNTESTED = Text(
+    "No refit without the last years could be used, so this is untested. It needs a longer index.",
+    "No se pudo usar ningún reajuste sin los últimos años, así que esto queda sin probar. Hace falta un "
+    "índice más largo.",
+)
 
 
 class _Refits:
@@ -85,9 +90,11 @@ def _retrospective(refits: _Refits, data: BiomassData, full: Estimate) -> tuple[
             rows += _peel_rows(peel, *refitted)
             errors.append(refitted[0].at("b_over_bmsy") / full.at(f"b_over_bmsy_{last - peel}") - 1)
     rho = float(np.mean(errors)) if errors else np.nan
-    passed = _RHO_RANGE[0] <= rho <= _RHO_RANGE[1]
+    passed = MOHN_RANGE[0] <= rho <= MOHN_RANGE[1]
     text = Text(f"Mohn's ρ of B/Bmsy is {rho:.2f}.", f"El ρ de Mohn de B/Brms es {rho:.2f}.")
-    if not passed:
+    if not errors:
+        text = _UNTESTED
+    elif not passed:
         en, es = ("optimistic", "optimista") if rho > 0 else ("pessimistic", "pesimista")
         text = Text(
             f"{text.en} Each year's assessment would have been more {en} than today's, and today's may be "
@@ -96,7 +103,7 @@ def _retrospective(refits: _Refits, data: BiomassData, full: Estimate) -> tuple[
             "serlo también. Busque captura no declarada, o una deriva de la capturabilidad o la "
             "productividad.",
         )
-    return rows, check("retrospective", passed, text, severity="warn", value=rho, limit=_RHO_RANGE[rho > 0])
+    return rows, check("retrospective", passed, text, severity="warn", value=rho, limit=MOHN_RANGE[rho > 0])
 
 
 def _peel_rows(peel: int, found: Estimate, data: BiomassData) -> Table:
@@ -144,7 +151,16 @@ def _skill(rows: Table) -> Check:
         f"One year ahead, the model's error is {mase:.2f} times that of “same as last year” (MASE).",
         f"A un año, el error del modelo es {mase:.2f} veces el de «igual que el año pasado» (MASE).",
     )
-    if not mase < 1:
+    if not len(logs):
+        text = _UNTESTED
+    elif not np.isfinite(mase):
+        text = Text(
+            "The forecasts cannot be scored: the index did not change in its last years, or a refit foresaw "
+            "a collapse. See `tables.hindcast`, and check that those values were measured.",
+            "Los pronósticos no se pueden calificar: el índice no cambió en sus últimos años, o un reajuste "
+            "previó un colapso. Vea `tables.hindcast`, y revise que esos valores se hayan medido.",
+        )
+    elif mase >= 1:
         text = Text(
             f"{text.en} It has shown no skill at forecasting: trust its projections less, reassess often, "
             "and try other models.",

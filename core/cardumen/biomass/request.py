@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
 from pydantic import ConfigDict, Field
 
 from cardumen.biomass import defaults
-from cardumen.biomass.data import BiomassData, IndexData, read_catch, require_not_negative
+from cardumen.biomass.data import BiomassData, IndexData, listed, read_catch, require_not_negative
 from cardumen.biomass.growth import DerisoGrowth, GrowthCurve
 from cardumen.biomass.indices import BiomassIndex
-from cardumen.biomass.slots import ALPHA, FIRST_INDEX, LAG, RHO, STEEPNESS, SURVIVAL
+from cardumen.biomass.notices import data_notices
+from cardumen.biomass.slots import FIRST_INDEX, RHO, STEEPNESS, SURVIVAL
 from cardumen.data.views import Annual
 from cardumen.errors import refusal
 from cardumen.fields import ColumnOrOutput, Integer
@@ -21,16 +21,16 @@ from cardumen.inference.parameters import (
     count_estimated,
     require_observations,
     resolve,
-    reuse_warnings,
     stored_parameters,
 )
 from cardumen.inference.priors import Prior
 from cardumen.inputs import Inputs
 from cardumen.request import Request
-from cardumen.result import Notice, notice
 
 PEELS = 5
 _DELAY_MODELS = ("lrsg", "deriso")
+# At 0.2 a stock only replaces itself and has no Bmsy, so a search must stop short of it.
+_LEAST_STEEPNESS = 0.2001
 
 
 class BiomassDynamics(Request):
@@ -78,10 +78,13 @@ class BiomassDynamics(Request):
         self._require_matching_fields()
         catch = read_catch(inputs, self.catch)
         indices, units = self._read_indices(inputs, catch)
+        parameters = resolve(self.parameters, self._default_parameters(inputs, catch, indices), inputs)
+        if self.lag is not None:
+            parameters[STEEPNESS] = _with_surplus(parameters[STEEPNESS])
         data = BiomassData(
             years=catch.years,
             catch=catch.values,
-            parameters=resolve(self.parameters, self._default_parameters(inputs, catch, indices), inputs),
+            parameters=parameters,
             indices=indices,
             error=self.error,
             units={"biomass": catch.unit, "catch": catch.unit, "f": "harvest_rate", **units},
@@ -89,16 +92,19 @@ class BiomassDynamics(Request):
         if self.effort is not None:
             data = _with_effort(data, inputs.annual(self.effort, "/effort"))
         self._require_determinable(data)
+        if self.diagnostics:
+            self._require_peelable(data)
         estimators.require_workable(self.chosen_estimator, data.parameters, inputs.limits)
-        return replace(data, warnings=self._warnings(data))
+        return replace(data, warnings=data_notices(data, derived_growth=isinstance(self.growth, GrowthCurve)))
 
     def defaults(self, data: BiomassData) -> dict[str, Any]:
+        pairs = list(zip(self.indices, data.indices, strict=True))
+        implied = {f"q_{index.name}" for given, index in pairs if given.absolute}
         return {
-            "indices": [
-                given.model_dump(mode="json") | {"name": index.name}
-                for given, index in zip(self.indices, data.indices, strict=True)
-            ],
-            "parameters": stored_parameters(data.parameters, self.parameters),
+            "indices": [given.model_dump(mode="json") | {"name": index.name} for given, index in pairs],
+            "parameters": stored_parameters(
+                (parameter for parameter in data.parameters if parameter.name not in implied), self.parameters
+            ),
             "estimator": estimators.stored_estimator(self.chosen_estimator, data.parameters),
         }
 
@@ -175,7 +181,8 @@ class BiomassDynamics(Request):
 
     def _require_determinable(self, data: BiomassData) -> None:
         parameters = data.parameters
-        require_observations(data.n_observations, parameters, "/indices")
+        pairs = "`process` error counts only the index years that follow another; `state_space` counts all. "
+        require_observations(data.n_observations, parameters, "/indices", pairs * (self.error == "process"))
         for j, index in enumerate(data.indices):
             q, sigma = parameters[FIRST_INDEX + 2 * j : FIRST_INDEX + 2 * j + 2]
             if sigma.form == "closed" and len(index.years) <= 1 + q.is_estimated:
@@ -183,6 +190,12 @@ class BiomassDynamics(Request):
                     f"/indices/{j}/values",
                     f"The index `{index.name}` has {len(index.years)} observations, too few to tell its "
                     f"error. Fix `{sigma.name}`, give it a prior, or give the index its `se`.",
+                )
+            if sigma.upper == 0 and not index.known_variance.all():
+                raise refusal(
+                    f"/parameters/{sigma.name}/fixed",
+                    f"`{sigma.name}` is fixed at 0, and `se` gives the index no error in "
+                    f"{listed(index.years[index.known_variance == 0])} either. One of them must be above 0.",
                 )
         if self.lag is not None:
             survival, rho = parameters[SURVIVAL], parameters[RHO].a
@@ -192,52 +205,32 @@ class BiomassDynamics(Request):
                     f"`survival` must stay under {1 / max(rho, 1):g}, or the unfished stock would grow "
                     "without end.",
                 )
-            if parameters[STEEPNESS].upper <= 0.2:
-                raise refusal(
-                    "/parameters/steepness", "`steepness` must be above 0.2, or the stock has no surplus."
-                )
-        if self.diagnostics:
-            last = (
-                max(index.years[-1] for index in data.indices) if "hindcast" in self.diagnostics else np.inf
-            )
-            left = data.keeping(lambda index: index.years <= min(last, data.years[-1]) - PEELS).n_observations
-            if left <= count_estimated(parameters[:FIRST_INDEX]) + 2:
-                raise refusal(
-                    "/diagnostics",
-                    f"`diagnostics` refits without the last {PEELS} years, which leaves {left} "
-                    "observations: too few for this model. Remove `diagnostics`, or add years.",
-                )
 
-    def _warnings(self, data: BiomassData) -> list[Notice]:
-        warnings, last = reuse_warnings(data.parameters, data.observations), data.years[-1]
-        if any(index.years[-1] > last for index in data.indices):
-            warnings.append(
-                notice(
-                    "index_past_catch",
-                    f"There is an index but no catch for {last + 1}. It is fitted, and status is that of "
-                    f"{last}.",
-                    f"Hay índice pero no captura para {last + 1}. Se ajusta, y el estado es el de {last}.",
-                )
+    def _require_peelable(self, data: BiomassData) -> None:
+        last_index, last_catch = max(index.years[-1] for index in data.indices), data.years[-1]
+        if "retrospective" in self.diagnostics and last_index <= last_catch - PEELS:
+            raise refusal(
+                "/diagnostics",
+                f"`retrospective` refits without the last {PEELS} years, and the indices end in "
+                f"{last_index}, before them: every refit would agree. Set `last_year` to {last_index}.",
             )
-        if any(index.is_normal and index.se is not None for index in data.indices):
-            warnings.append(
-                notice(
-                    "se_as_cv",
-                    "`se` is on the log scale, so for a normal index it is taken as a share of each value.",
-                    "`se` está en escala logarítmica; en un índice normal se toma como fracción de cada "
-                    "valor.",
-                )
+        last = min(last_index, last_catch) if "hindcast" in self.diagnostics else last_catch
+        left = data.keeping(lambda index: index.years <= last - PEELS).n_observations
+        if left <= count_estimated(data.parameters[:FIRST_INDEX]) + 2:
+            raise refusal(
+                "/diagnostics",
+                f"`diagnostics` refits without the last {PEELS} years, which leaves {left} observations: too "
+                "few for this model. Remove `diagnostics`, or add years.",
             )
-        if isinstance(self.growth, GrowthCurve):
-            line = "α = {:.5g}, ρ = {:.5g}, w = {:.5g}".format(*(p.a for p in data.parameters[ALPHA:LAG]))
-            warnings.append(
-                notice(
-                    "growth_derived",
-                    f"The growth curve gives the Ford-Brody line {line}.",
-                    f"La curva de crecimiento da la recta de Ford-Brody {line}.",
-                )
-            )
-        return warnings
+
+
+def _with_surplus(steepness: Parameter) -> Parameter:
+    if steepness.upper <= _LEAST_STEEPNESS:
+        raise refusal(
+            "/parameters/steepness",
+            f"`steepness` must be above {_LEAST_STEEPNESS}, or the stock has no surplus.",
+        )
+    return replace(steepness, lower=max(steepness.lower, _LEAST_STEEPNESS))
 
 
 def _with_effort(data: BiomassData, effort: Annual) -> BiomassData:

@@ -6,6 +6,7 @@ from cardumen.arrays import Floats
 from cardumen.biomass import slots
 from cardumen.biomass.data import BiomassData
 from cardumen.biomass.model import by_year, level_names, trajectory_years
+from cardumen.biomass.notices import harvest_notices
 from cardumen.biomass.status import status_of
 from cardumen.biomass.stocks import steady_catches, stored_draws
 from cardumen.inference.estimate import Estimate
@@ -33,6 +34,7 @@ def outcome_of(found: Estimate, data: BiomassData, confidence: float) -> Outcome
         units=data.units,
         warnings=[*data.warnings, *found.warnings],
     )
+    result.warnings += harvest_notices(result)
     result.tables = {
         "catch": table(year=data.years, catch=data.catch),
         **({"residuals": _residuals(found, data, confidence)} if data.indices else {}),
