@@ -123,7 +123,10 @@ def _trajectories(
         ("f_over_fmsy", f, draws["f_msy"]),
     ):
         context.progress(len(trajectories) / 4)
-        trajectories[name] = points_of(spans[name], [summarise(row / unit, confidence) for row in rows])
+        # Process error has no biomass before its index, and the other sources alone are not the average.
+        first = int(np.isnan(rows).any(axis=1).sum())
+        summaries = [summarise(row / unit, confidence) for row in rows[first:]]
+        trajectories[name] = points_of(spans[name][first:], summaries)
     return trajectories
 
 

@@ -22,7 +22,7 @@ def run(request: Comparison, rivals: Rivals, context: Context) -> Outcome:
 def confront(rivals: Rivals, context: Context) -> Result:
     """`tables.models`, with every likelihood on the same observations and scale."""
     members, years = rivals.members, _predictable_years(rivals)
-    fits, checks, warnings = [], [], []
+    logged, fits, checks, warnings = _lognormal_indices(rivals), [], [], []
     for i, member in enumerate(members):
         fit, data = member.source.result.fit, member.data
         if years is not None and data.error != "process":
@@ -30,7 +30,7 @@ def confront(rivals: Rivals, context: Context) -> Result:
             fit, failed = _refitted(member, data, context.part(i / len(members), (i + 1) / len(members)))
             checks += failed
             warnings.append(_refit_warning(member, np.setdiff1d(member.data.indices[0].years, years)))
-        fits.append(_on_log_scale(fit, data) if _mix_scales(rivals) else fit)
+        fits.append(_on_log_scale(fit, data, member.data, logged) if logged else fit)
 
     columns = {name: [getattr(fit, name) for fit in fits] for name in Fit.model_fields if name != "ssq"}
     aicc = np.array(columns["aicc"], float)
@@ -71,18 +71,24 @@ def _refitted(member: Rival, data: BiomassData, context: Context) -> tuple[Fit, 
     ]
 
 
-def _mix_scales(rivals: Rivals) -> bool:
-    normal = {
-        frozenset(index.values.tobytes() for index in member.data.indices if index.is_normal)
+def _lognormal_indices(rivals: Rivals) -> set[bytes]:
+    """The indices that some source takes as lognormal."""
+    return {
+        index.values.tobytes()
         for member in rivals.members
         if isinstance(member.data, BiomassData)
+        for index in member.data.indices
+        if not index.is_normal
     }
-    return len(normal) > 1
 
 
-def _on_log_scale(fit: Fit, data: BiomassData) -> Fit:
+def _on_log_scale(fit: Fit, fitted: BiomassData, whole: BiomassData, logged: set[bytes]) -> Fit:
     """A normal index's density is of I and a lognormal one's of ln I; the first times I is the second."""
-    shift = float(sum(np.log(index.values).sum() for index in data.indices if index.is_normal))
+    shift = sum(
+        float(np.log(used.values).sum())
+        for used, index in zip(fitted.indices, whole.indices, strict=True)
+        if index.is_normal and index.values.tobytes() in logged
+    )
     moved = fit_statistics(
         None if fit.log_likelihood is None else fit.log_likelihood + shift,
         fit.n_observations or 0,

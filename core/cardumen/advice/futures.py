@@ -10,6 +10,7 @@ from cardumen.advice.policies import Event, Goal
 from cardumen.advice.risk_request import Risk
 from cardumen.arrays import Bools, Floats
 from cardumen.biomass.projection import ASSESSMENT_NOISE, IMPLEMENTATION_NOISE, PROCESS_NOISE, project
+from cardumen.biomass.rules import MOST_TAKEN
 from cardumen.biomass.slots import K
 from cardumen.biomass.stocks import Stocks
 
@@ -59,6 +60,11 @@ class Futures:
     def lowest(self) -> Floats:
         return self.biomass[1:].min(axis=0)
 
+    @property
+    def falls_short(self) -> Bools:
+        """Whether in some year the stock was gone, or too small to give the whole quota."""
+        return np.logical_or.reduce(self.catch >= MOST_TAKEN * self.biomass[:-1])
+
     def happens(self, event: Event) -> Bools:
         request, stocks = self.world.request, self.world.stocks
         if event == "decline":
@@ -85,6 +91,7 @@ class Futures:
         return {
             "growth": self.growth,
             **{f"p_{event}": self.happens(event) for event in EVENTS},
+            "p_shortfall": self.falls_short,
             "mean_catch": total / len(self.catch),
             "catch_variability": np.divide(change, total, out=np.zeros_like(total), where=total > 0),
         }
