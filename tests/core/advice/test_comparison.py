@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.core.bench import column, warning_codes
+from tests.core.biomass.simulated import FIT, YEARS, fishery, fit_of, series
+
+CPUE = {"values": "fishery.cpue"}
+
+
+def compare(*sources):
+    return {"method": "comparison", "sources": list(sources)}
+
+
+def fits_of(bench, *names):
+    return [bench.catalog.sources[name].result.fit for name in names]
+
+
+def test_weights_follow_aicc_and_probabilities_follow_the_evidence(bench):
+    names = ("mcmc", "fox", "lrsg")
+    rows, fits = bench.run(compare(*names)).tables["models"], fits_of(bench, *names)
+    aicc, evidence = np.array([(fit.aicc, fit.log_evidence) for fit in fits]).T
+    assert column(rows, "delta") == approx(aicc - aicc.min())
+    assert column(rows, "weight") == approx(np.exp(-aicc / 2) / np.exp(-aicc / 2).sum())
+    assert column(rows, "probability") == approx(np.exp(evidence) / np.exp(evidence).sum())
+    assert [row["model"] for row in rows] == ["schaefer", "fox", "lrsg"]
+    assert np.argmax(column(rows, "weight")) == 0
+
+
+def test_what_does_not_compare_is_left_empty_and_explained(bench):
+    result = bench.run(compare("mcmc", "fox", "state_space"))
+    assert (result.tables["models"][2]["weight"], result.tables["models"][2]["probability"]) == (None, None)
+    assert column(result.tables["models"][:2], "probability").sum() == approx(1)
+    assert warning_codes(result) == ["no_aicc", "evidence_not_comparable"]
+
+
+def test_beside_process_error_the_others_are_refitted_on_the_years_that_it_predicts():
+    cpue = series(fishery(), "cpue")
+    cpue[10] = np.nan
+    bench = fishery(cpue=cpue)
+    bench.run(FIT, "observation")
+    process = bench.run(FIT, "process", error="process")
+    result = bench.run(compare("observation", "process"))
+    cpue[[0, 11]] = np.nan
+    shorter = fishery(cpue=cpue).run(FIT)
+    assert column(result.tables["models"], "n_observations") == approx([22, 22])
+    assert column(result.tables["models"], "aicc") == approx([shorter.fit.aicc, process.fit.aicc])
+    assert "1990, 2001" in result.warnings[0].message
+
+
+def test_a_normal_index_is_put_on_the_scale_of_a_lognormal_one():
+    """The other index is normal in both fits and has a zero, which has no logarithm and needs none."""
+    bench = fishery(other=np.append(series(fishery(seed=4), "cpue")[:-1], 0))
+    other = {"values": "fishery.other", "distribution": "normal"}
+    bench.run(FIT, "lognormal", indices=[CPUE, other])
+    bench.run(FIT, "normal", indices=[CPUE | {"distribution": "normal"}, other])
+    lognormal, normal = fits_of(bench, "lognormal", "normal")
+    expected = [lognormal.log_likelihood, normal.log_likelihood + np.log(series(bench, "cpue")).sum()]
+    assert column(bench.run(compare("lognormal", "normal")).tables["models"], "log_likelihood") == approx(
+        expected
+    )
+
+
+@pytest.mark.parametrize("method", ["comparison", "model_average"])
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"last_year": 2010}, "different catches and indices"),
+        ({"indices": [{"values": "fishery.other"}]}, "different indices"),
+        ({"catch": "fishery.other"}, "different catches"),
+    ],
+)
+def test_fits_of_different_data_are_refused(method, fields, words):
+    bench = fishery(other=series(fishery(seed=4), "cpue"))
+    bench.run(FIT, "one")
+    bench.run(FIT | fields, "other")
+    fault = bench.refusal({"method": method, "sources": ["one", "other"]})
+    assert fault.pointer == "/sources/1"
+    assert words in fault.detail
+
+
+def test_a_new_version_of_a_series_is_different_data():
+    bench = fishery()
+    bench.run(FIT, "old")
+    bench.add("fishery", year=YEARS, catch=series(bench, "catch"), cpue=series(fishery(seed=4), "cpue"))
+    bench.run(fit_of("fox"), "new")
+    assert "different indices" in bench.refusal(compare("old", "new")).detail
+
+
+def test_a_source_with_no_likelihood_or_named_twice_is_refused(bench):
+    assert "`catch_msy`" in bench.refusal(compare("mle", "catch_msy")).detail
+    assert "twice" in bench.refusal(compare("mle", "mle")).detail
