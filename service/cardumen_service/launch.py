@@ -40,5 +40,9 @@ def temporary_service() -> Iterator[str]:
         server = start_command(arguments, log, env={k: v for k, v in os.environ.items() if k not in theirs})
         try:
             yield announced_url(server, log)
+        except ServiceError as error:
+            # The log goes with the folder, and a fault's message points to it.
+            _, mark, fault = log.read_text(errors="replace").rpartition("Traceback (most recent call last)")
+            raise ServiceError(f"{error}\n{mark}{fault[:4000]}" if mark else str(error)) from error
         finally:
             server.stop(_STOP_SECONDS)
