@@ -38,6 +38,11 @@ class Section:
         return self.subject.result.diagnostics.verdict
 
     @property
+    def standing(self) -> str:
+        """The verdict; but to pass where nothing was checked says nothing."""
+        return self.verdict if self.subject.result.diagnostics.checks else "unchecked"
+
+    @property
     def method(self) -> str:
         return self.words.term("methods", self.subject.result.method)
 

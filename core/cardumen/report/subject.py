@@ -36,6 +36,9 @@ class Subject:
         """Whether there is more than one draw. It does not load them."""
         return (self.result.diagnostics.draws or 1) > 1
 
+    def warns(self, code: str) -> bool:
+        return any(warning.code == code for warning in self.result.warnings)
+
     def table(self, name: str) -> Table:
         """Empty if the result has no such table."""
         return self.result.tables.get(name, [])

@@ -26,22 +26,25 @@ _TERMS = {
     "goal": "events",
     "state": "states_of_nature",
 }
+# Tables that repeat a plot, which are folded however short.
+_DETAILS = ("catch", "residuals", "projections", "kobe_matrix", "retrospective")
 _DATA = ("observed", "predicted", "naive")
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`is_text` says of each column whether it holds words. `note` says what is left out."""
+    """`is_text` says of each column whether it holds words."""
 
     title: str
     headings: list[str]
     rows: list[list[str]]
     is_text: list[bool]
     note: str = ""
+    is_detail: bool = False
 
     @property
-    def is_long(self) -> bool:
-        return len(self.rows) > _MOST_OPEN_ROWS
+    def is_folded(self) -> bool:
+        return self.is_detail or len(self.rows) > _MOST_OPEN_ROWS
 
 
 def sheets(subject: Subject, words: Words) -> list[Sheet]:
@@ -56,7 +59,7 @@ def sheets(subject: Subject, words: Words) -> list[Sheet]:
         _trajectories(subject, words),
         _statistics(subject, words),
     ]
-    return sorted((_bounded(sheet, words) for sheet in found if sheet.rows), key=lambda sheet: sheet.is_long)
+    return sorted((sheet for sheet in found if sheet.rows), key=lambda sheet: sheet.is_folded)
 
 
 def _listed(subject: Subject) -> dict[str, Table]:
@@ -65,23 +68,14 @@ def _listed(subject: Subject) -> dict[str, Table]:
     return {name: subject.table(name) for name in names if name not in DRAWN and subject.table(name)}
 
 
-def _bounded(sheet: Sheet, words: Words) -> Sheet:
-    if len(sheet.rows) <= _MOST_ROWS:
-        return sheet
-    most, count = words.number(_MOST_ROWS), words.number(len(sheet.rows))
-    note = words(
-        f"These are the first {most} of {count} rows. The result in JSON has them all.",
-        f"Estas son las primeras {most} de {count} filas. El resultado en JSON las tiene todas.",
-    )
-    return replace(sheet, rows=sheet.rows[:_MOST_ROWS], note=note)
-
-
 def _quantities(title: str, quantities: Mapping[str, Quantity | None], words: Words) -> Sheet:
     given, rows = words.subject.request.get("parameters") or {}, []
     for name, quantity in quantities.items():
         known = quantity or Quantity(estimate=None)
         interval = words("fixed", "fijo") if "fixed" in given.get(name, {}) else words.interval(name, known)
-        rows.append([words.label(name), name, words.number(known.estimate), interval or MISSING])
+        rows.append(
+            [words.label(name, "quantities"), name, words.number(known.estimate), interval or MISSING]
+        )
     interval_name = words.interval_name[0].upper() + words.interval_name[1:]
     headings = [
         words.name("quantity"),
@@ -89,7 +83,8 @@ def _quantities(title: str, quantities: Mapping[str, Quantity | None], words: Wo
         words.name("estimate"),
         interval_name,
     ]
-    return Sheet(title, headings, rows, [True, True, False, False])
+    width = 3 if all(row[3] == MISSING for row in rows) else 4
+    return Sheet(title, headings[:width], [row[:width] for row in rows], [True, True, False, False][:width])
 
 
 def _statistics(subject: Subject, words: Words) -> Sheet:
@@ -124,15 +119,24 @@ def _table(name: str, rows: Table, words: Words) -> Sheet:
         return _matrix(name, rows, words)
     columns = _columns(rows)
     is_text = [any(isinstance(row.get(key), str | bool) for row in rows) for key in columns]
-    cells = [[_cell(name, row, key, ends, words) for key, ends in columns.items()] for row in rows]
-    note = ""
-    if any(columns.values()):
-        note = words(
-            f"In brackets, the {words.interval_name}.", f"Entre paréntesis, el {words.interval_name}."
+    cells = [
+        [_cell(name, row, key, lower, words) for key, lower in columns.items()] for row in rows[:_MOST_ROWS]
+    ]
+    notes = []
+    if len(rows) > _MOST_ROWS:
+        most, count = words.number(_MOST_ROWS), words.number(len(rows))
+        notes.append(
+            words(
+                f"These are the first {most} of {count} rows. The result in JSON has them all.",
+                f"Estas son las primeras {most} de {count} filas. El resultado en JSON las tiene todas.",
+            )
         )
-    return Sheet(
-        words.term("tables", name), [words.label(key, name) for key in columns], cells, is_text, note
-    )
+    if any(columns.values()):
+        notes.append(
+            words(f"In brackets, the {words.interval_name}.", f"Entre paréntesis, el {words.interval_name}.")
+        )
+    headings = [words.label(key, name) for key in columns]
+    return Sheet(words.term("tables", name), headings, cells, is_text, " ".join(notes), name in _DETAILS)
 
 
 def _columns(rows: Table) -> dict[str, str | None]:
@@ -173,7 +177,11 @@ def _cell(table: str, row: dict[str, Cell], key: str, lower: str | None, words: 
     if lower is None or value is None:
         return figure
     low, high = (real(row.get(end)) for end in (lower, _upper(lower)))
-    return figure if low is None and high is None else f"{figure} ({words.span(low, high)})"
+    return figure if low is None and high is None else f"{figure} ({_unbroken(words.span(low, high))})"
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _text(row: dict[str, Cell], key: str, words: Words) -> str:

@@ -9,7 +9,6 @@ from pydantic import BaseModel, Field
 
 from cardumen.inputs import choices
 from cardumen.report.images import to_png, to_svg
-from cardumen.report.plots import plot_spec, plot_titles
 from cardumen.report.subject import Subject
 from cardumen_service.backend import TheBackend
 from cardumen_service.lookups import TheAssessment
@@ -48,6 +47,9 @@ TheSubject = Annotated[Subject, Depends(_subject)]
 @router.get("")
 def list_plots(subject: TheSubject, lang: Lang = "en") -> Page[PlotView]:
     """The plots that the result has, in the order of its report. They all fit in one page."""
+    # Imported here, and below, so that the service starts without the plots.
+    from cardumen.report.plots import plot_titles
+
     items = [PlotView(name=name, title=title) for name, title in plot_titles(subject, lang).items()]
     return Page(items=items, next=None)
 
@@ -66,6 +68,8 @@ async def get_plot(
 
 
 def _spec(subject: Subject, name: str, language: str) -> dict[str, Any]:
+    from cardumen.report.plots import plot_spec, plot_titles
+
     if name not in (known := plot_titles(subject)):
         raise NotFoundError(f"This `{subject.result.method}` assessment has no plot `{name}`. {choices(name, known)}")
     return plot_spec(subject, name, language)

@@ -23,19 +23,28 @@ def risk(subject: Subject, words: Words) -> list[str]:
                 f"La meta más estricta admite una captura constante de hasta {least}.",
             ),
         )
-    if not subject.has_spread:
+    if subject.warns("no_uncertainty"):
         sentences.insert(
             0,
             words(
-                "This is one projection of a single best fit. It measures no risk, and is no basis for a "
-                "quota.",
-                "Esta es una sola proyección de un único mejor ajuste. No mide el riesgo ni sirve para fijar "
-                "una cuota.",
+                "This projects a single best fit. It understates the risk, and is no basis for a quota.",
+                "Esto proyecta un único mejor ajuste. Subestima el riesgo y no sirve para fijar una cuota.",
             ),
         )
-    if subject.table("policies") and subject.table("quotas"):
-        sentences.append(_policies(subject, words))
+    if subject.table("policies"):
+        sentences.append(
+            _policies(subject, words) if subject.table("quotas") else _range_of_risk(subject, words)
+        )
     return sentences
+
+
+def _range_of_risk(subject: Subject, words: Words) -> str:
+    risks = [real(row["p_below_bmsy"]) or 0 for row in subject.table("policies")]
+    span = words(" to ", " a ").join(dict.fromkeys(words.chance(risk) for risk in (min(risks), max(risks))))
+    return words(
+        f"No goal was set. Under the policies tried, the risk of ending below Bmsy is {span}.",
+        f"No se fijó ninguna meta. Con las políticas probadas, el riesgo de terminar bajo Brms es de {span}.",
+    )
 
 
 def _quota(row: dict[str, Cell], subject: Subject, words: Words) -> str:
@@ -111,7 +120,7 @@ def economics(subject: Subject, words: Words) -> list[str]:
         return [
             words(
                 "At this price and cost, fishing never pays.",
-                "Con este precio y este coste, pescar nunca es rentable.",
+                "Con este precio y este costo, pescar nunca es rentable.",
             )
         ]
     low, high = words.amount("e_mey", best), words.amount("e_open_access", free)
@@ -171,10 +180,10 @@ def simulation_test(subject: Subject, words: Words) -> list[str]:
     )
     return [
         words(
-            f"On {count} simulated data sets, the {level} intervals held the truth at least {share} of the "
-            f"time (the lowest is {name}).",
-            f"En {count} conjuntos de datos simulados, los intervalos del {level} contuvieron la verdad al "
-            f"menos el {share} de las veces (el peor es {name}).",
+            f"On {count} simulated data sets, the least reliable {level} interval was that of {name}: it "
+            f"held the truth {share} of the time.",
+            f"En {count} conjuntos de datos simulados, el intervalo del {level} menos fiable fue el de "
+            f"{name}: contuvo la verdad el {share} de las veces.",
         ),
         words(
             f"The largest median error is {bias}, in {biased}.",

@@ -5,7 +5,7 @@ from cardumen.report.subject import Subject
 from cardumen.report.words import Words
 from cardumen.result import Text
 
-_SIGNIFICANT = 0.05
+_SIGNIFICANT, _TINY = 0.05, 0.001
 # By the side of zero on which the interval of κ lies.
 _DEPENDENCE = {
     1: Text(
@@ -27,7 +27,9 @@ def catchability(subject: Subject, words: Words) -> list[str]:
     parameters = subject.result.parameters
     yearly = [point.estimate for point in subject.result.trajectories["q"] if point.estimate is not None]
     sentences = [words(*_DEPENDENCE[side_of(parameters["kappa"], 0)])] if "kappa" in parameters else []
-    if yearly:
+    if len(yearly) == 1:
+        sentences.append(f"{words.name('q')}: {words.amount('q', yearly[0])}.")
+    elif yearly:
         span = f"{words.number(min(yearly))} {words('to', 'a')} {words.amount('q', max(yearly))}"
         sentences.append(
             words(
@@ -42,6 +44,8 @@ def fitted_curve(subject: Subject, words: Words) -> list[str]:
     models, parameters = subject.table("models"), subject.result.parameters
     name, count = words.model(models[0]), words.number(subject.result.fit.n_observations)
     headline = words(f"The fit to {count} fish: {name}.", f"El ajuste a {count} peces: {name}.")
+    if subject.table("groups"):
+        headline = words(f"All {count} fish together: {name}.", f"Los {count} peces juntos: {name}.")
     if len(models) > 1:
         weight = words.percent(real(models[0]["weight"]))
         headline += words(
@@ -58,7 +62,8 @@ def fitted_curve(subject: Subject, words: Words) -> list[str]:
                     "The data do not show that the groups differ",
                     "Los datos no muestran que los grupos difieran",
                 )
-            sentences.append(f"{verdict} (p = {words.number(p, 2)}).")
+            figure = f"< {words.number(_TINY)}" if p < _TINY else f"= {words.number(p, 2)}"
+            sentences.insert(0, f"{verdict} (p {figure}).")
     return sentences
 
 
@@ -72,9 +77,5 @@ def natural_mortality(subject: Subject, words: Words) -> list[str]:
         words(
             f"Rules from other species put natural mortality {span}.",
             f"Las reglas de otras especies sitúan la mortalidad natural {span}.",
-        ),
-        words(
-            "This is not a confidence interval: try several values in an assessment.",
-            "No es un intervalo de confianza: pruebe varios valores en una evaluación.",
         ),
     ]

@@ -36,23 +36,41 @@ def status(subject: Subject, words: Words) -> list[str]:
             f" Probability that it was overfished: {low}.", f" Probabilidad de sobreexplotación: {low}."
         )
         ratios[-1] += words(f" Probability of overfishing: {high}.", f" Probabilidad de sobrepesca: {high}.")
-    steady = (
-        [
-            words(
-                "The catch that would hold the stock where it is: ",
-                "La captura que mantendría el stock como está: ",
-            )
-            + f"{words.estimate('surplus_production', now.surplus_production)}."
-        ]
-        if now.surplus_production
-        else []
-    )
-    return [
+    sentences = [
+        *_caveats(subject, now.b_over_bmsy, words),
         words(f"In {now.year} {biomass}, and {fishing}.", f"En {now.year} {biomass}, y {fishing}."),
         *ratios,
         *stated(subject.result.reference_points, ["msy"], words),
-        *steady,
     ]
+    if now.surplus_production:
+        steady = words.estimate("surplus_production", now.surplus_production)
+        sentences.append(
+            words(
+                f"The catch that would hold the stock where it is: {steady}.",
+                f"La captura que mantendría el stock como está: {steady}.",
+            )
+        )
+    return sentences
+
+
+def _caveats(subject: Subject, ratio: Quantity, words: Words) -> list[str]:
+    """What comes before a status that looks surer than it is."""
+    if subject.warns("assumed_depletion"):
+        return [
+            words(
+                "Catch-MSY is in this average, so its status partly restates an assumed depletion.",
+                "Catch-MSY entra en este promedio, así que su estado repite en parte un agotamiento "
+                "supuesto.",
+            )
+        ]
+    if subject.warns("no_uncertainty") or words.interval("b_over_bmsy", ratio) is None:
+        return [
+            words(
+                "This status leaves out doubt about the parameters, so it looks surer than it is.",
+                "Este estado omite la duda sobre los parámetros, así que parece más seguro de lo que es.",
+            )
+        ]
+    return []
 
 
 def _judged(
@@ -85,14 +103,8 @@ def status_from_catches(subject: Subject, words: Words) -> list[str]:
 
 def average(subject: Subject, words: Words) -> list[str]:
     count = sum(bool(row["weight"]) for row in subject.table("weights"))
-    mixed = words(f"Models in this average: {count}.", f"Modelos en este promedio: {count}.")
-    if any(row["method"] == "catch_msy" and row["weight"] for row in subject.table("weights")):
-        assumed = words(
-            "Catch-MSY is in this average, so its status partly restates an assumed depletion.",
-            "Catch-MSY entra en este promedio, así que su estado repite en parte un agotamiento supuesto.",
-        )
-        return [assumed, *status(subject, words), mixed]
-    return [*status(subject, words), mixed]
+    found = status(subject, words) if subject.result.status.year else recruitment(subject, words)
+    return [*found, words(f"Models in this average: {count}.", f"Modelos en este promedio: {count}.")]
 
 
 def reference_points(subject: Subject, words: Words) -> list[str]:

@@ -33,7 +33,7 @@ def _areas(title: str, largest: float, cells: int) -> Spec:
 def _age_axis(words: Words) -> Spec:
     axis = axes.whole(words.label("age"))
     axis["scale"]["padding"] = 14
-    axis["axis"]["format"] = "~g"
+    axis["axis"]["format"] = ".4~g"
     return axis
 
 
@@ -84,14 +84,16 @@ def _residuals(subject: Subject, words: Words) -> Figure:
 
 def _numbers(subject: Subject, words: Words) -> Figure:
     rows, cut = _recent(subject.table("numbers"), words)
-    numbers = column(rows, "value")
-    scale = _areas(words.label("value", "numbers"), np.nanmax(numbers), len(rows) // 2 + 1)
-    view = panel(
-        [_bubbles(rows, numbers, BLUE, None, scale)], axes.whole(words.label("year")), _age_axis(words)
+    numbers, ages = column(rows, "value"), np.unique(column(rows, "age"), return_inverse=True)[1]
+    relative = np.nan_to_num(numbers / (np.bincount(ages, np.nan_to_num(numbers)) / np.bincount(ages))[ages])
+    scale = _areas(
+        words("Times the mean of that age", "Veces la media de esa edad"), relative.max(), len(rows)
     )
+    layers = [_bubbles(rows, relative, BLUE, None, scale)]
+    view = panel(layers, axes.whole(words.label("year")), _age_axis(words))
     caption = words(
-        "Fish at the start of the year. A strong cohort shows as a rising diagonal.",
-        "Peces al comienzo del año. Una cohorte fuerte se ve como una diagonal ascendente.",
+        "Fish at the start of the year, relative to other years. A strong cohort shows as a rising diagonal.",
+        "Peces al comienzo del año, respecto de otros años. Una cohorte fuerte es una diagonal ascendente.",
     )
     return Figure(view, caption + cut)
 

@@ -47,10 +47,12 @@ def is_wide(values: Any) -> bool:
     return bool(low > 0 and high > _WIDE * low)
 
 
-def spanning(title: str, values: Any) -> Spec:
+def spanning(title: str, values: Any, *, may_be_log: bool = True) -> Spec:
     """Just covers the values: on logarithms if they are wide."""
     low, high = np.nanmin(values), np.nanmax(values)
-    return logarithmic(title, low, high) if is_wide(values) else linear(title, domain=(low, high))
+    return (
+        logarithmic(title, low, high) if may_be_log and is_wide(values) else linear(title, domain=(low, high))
+    )
 
 
 def rows(title: str | None, names: Sequence[str]) -> Spec:
@@ -63,6 +65,7 @@ def rows(title: str | None, names: Sequence[str]) -> Spec:
         title,
         scale,
         values=places,
+        tickCount=2 * len(names),
         labelExpr=labels,
         labelOverlap=False,
         labelLimit=250,

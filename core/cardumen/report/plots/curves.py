@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cardumen.report.plots.figure import column
-from cardumen.report.plots.marks import BLUE, INK, Layer, band, dots, line, segments, threshold
+from cardumen.report.plots.marks import BLUE, Layer, band, dots, line, segments, threshold
 from cardumen.report.subject import Subject
 from cardumen.report.words import Words
 from cardumen.result import Table
@@ -49,6 +49,15 @@ def interval_remark(rows: Table, y: str, words: Words) -> str:
     return remark
 
 
+def assumption_remark(subject: Subject, words: Words) -> str:
+    """For a plot of status, which may be shown without the result's warnings."""
+    if not subject.warns("assumed_depletion"):
+        return ""
+    return words(
+        " This status restates an assumed depletion.", " Este estado repite un agotamiento supuesto."
+    )
+
+
 def trajectory(subject: Subject, name: str) -> Table:
     return [dict(point) for point in subject.result.trajectories.get(name, [])]
 
@@ -62,6 +71,9 @@ def reference(subject: Subject, name: str) -> float | None:
 def references(subject: Subject, words: Words, names: Sequence[str], reach: float) -> list[Layer]:
     """A named vertical line at each of these reference points that lies within `reach`."""
     found = sorted((x, name) for name in names if (x := reference(subject, name)) is not None and x <= reach)
+    # Neighbours take turns in two rows, so that close ones stay legible.
     return [
-        layer for row, (x, name) in enumerate(found) for layer in threshold(x, words.symbol(name), INK, row)
+        layer
+        for i, (x, name) in enumerate(found)
+        for layer in threshold(x, words.symbol(name), y=-7 - 12 * (i % 2))
     ]

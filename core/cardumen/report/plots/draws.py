@@ -24,8 +24,9 @@ from cardumen.report.words import Words
 from cardumen.result import Quantity, Text
 
 _BINS = 36
+_SKEWED = 5
 _TAILS = (0.002, 0.998)
-_TRACE_POINTS = 800
+_TRACE_POINTS = 600
 _MOST_CHAINS = 6
 _MOST_TRACES = 12
 _PAIRS = 1_500
@@ -51,13 +52,14 @@ def _priors(subject: Subject, words: Words) -> Figure:
     for name, rows in parameters:
         draws, values = _finite(subject.draws[str(name)]), column(rows, "value")
         reach = np.concatenate([values, np.quantile(draws, _TAILS)])
-        on_logs = axes.is_wide(reach)
+        # A prior that is flat on its own scale would look steep on logarithms.
+        on_logs = axes.is_wide(reach) and reach.max() > _SKEWED * np.median(values)
         prior = column(rows, "density") * (values if on_logs else 1)
         layers = [
             _histogram(draws, on_logs, words("Posterior", "Posterior")),
             line(values, prior, VERMILION, words("Prior", "Previa")),
         ]
-        x = axes.spanning(words.short_label(str(name)), reach)
+        x = axes.spanning(words.short_label(str(name)), reach, may_be_log=on_logs)
         panels.append(panel(layers, x, axes.unnumbered(words("Density", "Densidad"))))
     caption = words(
         "A posterior that looks like its prior has learnt little from the data.",

@@ -8,6 +8,7 @@ from cardumen.report.subject import Subject
 from cardumen.report.words import Words, with_unit
 from cardumen.result import Cell, Table, Text
 
+_RECENT_YEARS = 20
 _PEELED = ("b_over_bmsy", "f_over_fmsy", "spawning_biomass", "biomass", "f", "recruits")
 
 
@@ -69,7 +70,8 @@ def _scalar_residuals(subject: Subject) -> bool:
 
 
 def _retrospective(subject: Subject, words: Words) -> Figure:
-    rows = subject.table("retrospective")
+    first = column(subject.table("retrospective"), "year").max() - _RECENT_YEARS
+    rows = [row for row in subject.table("retrospective") if float(row["year"] or 0) > first]
     peels = list(split(rows, "peel").values())
     panels = []
     for name in [name for name in _PEELED if name in rows[0]][:4]:
@@ -80,9 +82,11 @@ def _retrospective(subject: Subject, words: Words) -> Figure:
             layers += [dots(years[-1:], values[-1:], colour)]
         panels.append(panel(layers, axes.whole(words.label("year")), axes.linear(words.label(name))))
     caption = words(
-        "Each line is a refit whose data end in that year. Ends that all fall on one side of the black line "
+        "The latest years. Each line is a refit whose data end in that year. Ends that all fall on one side "
+        "of the black line "
         "show a bias that today's estimate may share.",
-        "Cada línea es un reajuste cuyos datos terminan ese año. Si todos los extremos caen a un lado de la "
+        "Los últimos años. Cada línea es un reajuste cuyos datos terminan ese año. Si todos los extremos "
+        "caen a un lado de la "
         "línea negra, hay un sesgo que la estimación de hoy puede compartir.",
     )
     return Figure(grid(panels, 2), caption)

@@ -1,10 +1,12 @@
 """The Kobe plot: the path of the stock through the four states, and the doubt about where it ends."""
 
+import textwrap
+
 import numpy as np
 
 from cardumen.report.plots import axes
-from cardumen.report.plots.curves import trajectory
-from cardumen.report.plots.figure import Figure, Plot, column, evenly, panel
+from cardumen.report.plots.curves import assumption_remark, trajectory
+from cardumen.report.plots.figure import WIDTH, Figure, Plot, column, evenly, panel
 from cardumen.report.plots.marks import (
     BLUE,
     DASHED,
@@ -25,6 +27,7 @@ from cardumen.report.words import Words
 from cardumen.result import Quantity, Text
 
 _CLOUD = 600
+_LETTER_WIDTH = 6
 _NAMES = ("b_over_bmsy", "f_over_fmsy")
 # By its name in `status.kobe`: the colour, whether B is above Bmsy, whether F is above Fmsy, and the meaning.
 _QUADRANTS = {
@@ -79,7 +82,7 @@ def _kobe(subject: Subject, words: Words) -> Figure:
             f"The cross is the {words.interval_name}; a dashed arm is open, or runs off the plot.",
             f"La cruz es el {words.interval_name}; un brazo discontinuo es abierto, o sale del gráfico.",
         )
-    return Figure(panel(layers, x, y, height=400), caption)
+    return Figure(panel(layers, x, y, height=400), caption + assumption_remark(subject, words))
 
 
 def _quadrants(subject: Subject, words: Words, right: float, top: float) -> list[Layer]:
@@ -88,12 +91,11 @@ def _quadrants(subject: Subject, words: Words, right: float, top: float) -> list
     for name, (colour, is_right, is_high, meaning) in _QUADRANTS.items():
         x, y = [right * is_right], [top * is_high]
         text = words(*meaning) + (f": {words.chance(getattr(shares, name))}" if shares else "")
-        corner = {
-            "align": "right" if is_right else "left",
-            "dx": -6 if is_right else 6,
-        }
+        room = WIDTH * (right - 1 if is_right else 1) / right / _LETTER_WIDTH
+        lines = "|".join(textwrap.wrap(text, max(int(room), 15)))
+        corner = {"align": "right", "dx": -6} if is_right else {"align": "left", "dx": 6}
         layers.insert(0, boxes(x, y, [1], [1], colour, opacity=0.5 if name == "red" else 0.3))
-        layers.append(texts(x, [top if is_high else 1], [text], INK, fontSize=12, dy=11, **corner))
+        layers.append(texts(x, [top if is_high else 1], [lines], INK, dy=10, lineBreak="|", **corner))
     return [*layers, segments([0, 1], [1, 0], [right, 1], [1, top], INK, strokeWidth=0.6)]
 
 

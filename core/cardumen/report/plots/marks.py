@@ -29,6 +29,10 @@ DASHED = [5, 4]
 _DISTINCT = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 _VIRIDIS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [210, 226, 27]])
 _DIGITS = 7
+# Vega looks titles up in a JavaScript object, and breaks on the names that every such object has.
+_INHERITED = re.compile(
+    r"constructor|to(Locale)?String|(value|isPrototype)Of|hasOwnProperty|propertyIsEnumerable|__\w+__"
+)
 # XML cannot hold these, so an SVG with one in a label would not open.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -55,7 +59,8 @@ def palette(count: int) -> Sequence[str]:
 
 
 def printable(text: str) -> str:
-    return _UNPRINTABLE.sub(" ", text)
+    """A user's text as Vega can hold it."""
+    return _UNPRINTABLE.sub(" ", text) + "\N{NO-BREAK SPACE}" * bool(_INHERITED.fullmatch(text))
 
 
 def records(**columns: Values) -> Table:
@@ -110,12 +115,9 @@ def level(y: float | None, text: str = "", colour: str = INK) -> list[Layer]:
     return _reference("y", y, text, colour, {"x": "width", "dx": 4, "align": "left"})
 
 
-def threshold(
-    x: float | None, text: str = "", colour: str = INK, row: int = 0, *, on_left: bool = False
-) -> list[Layer]:
-    """A dashed vertical line, named at its top. Neighbours stay legible in different rows."""
-    side = {"dx": -3, "align": "right"} if on_left else {"dx": 3, "align": "left"}
-    return _reference("x", x, text, colour, {"y": 8 + 13 * row, **side})
+def threshold(x: float | None, text: str = "", colour: str = INK, **place: Any) -> list[Layer]:
+    """A dashed vertical line, named above the plot unless `place` says where."""
+    return _reference("x", x, text, colour, {"y": -7, **place})
 
 
 def _reference(channel: str, value: float | None, text: str, colour: str, place: Spec) -> list[Layer]:

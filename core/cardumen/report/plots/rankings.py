@@ -76,8 +76,8 @@ def _mortality(subject: Subject, words: Words) -> Figure:
     values, names = column(rows, "natural_mortality"), [words.name(str(row["rule"])) for row in rows]
     layers = _bars(values, [words.number(value) for value in values])
     caption = words(
-        "Each rule is a regression over many species. The truth may lie outside them all.",
-        "Cada regla es una regresión sobre muchas especies. La verdad puede quedar fuera de todas.",
+        "Each rule is borrowed from other stocks. The truth may lie outside them all.",
+        "Cada regla se toma de otros stocks. La verdad puede quedar fuera de todas.",
     )
     x = axes.linear(words.label("natural_mortality"))
     return Figure(_ranking(layers, x, words.name("rule", "estimates"), names), caption)

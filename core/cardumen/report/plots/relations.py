@@ -76,14 +76,16 @@ def _by_length(subject: Subject, words: Words) -> Figure:
     groups, cut = some(list(split(subject.table("groups"), "group").items()), words, _MOST_GROUPS)
     layers = level(0)
     series = [(words("All years", "Todos los años"), rows), *groups]
-    for (name, own), colour in zip(series, [INK, *palette(len(groups))], strict=True):
+    # Each series is nudged aside, so that its bars do not hide another's.
+    nudge = np.diff(column(rows, "length")).min() / (3 * len(series)) if len(rows) > 1 else 0
+    for i, ((name, own), colour) in enumerate(zip(series, [INK, *palette(len(groups))], strict=True)):
         # The classes that recruits still enter have a large negative q, which would flatten the others.
-        recruited = [row for row in own if row["recruited"]]
-        layers += whiskers(recruited, "length", "q", colour, str(name))
-        layers.append(line(column(recruited, "length"), column(recruited, "q"), colour, strokeWidth=1))
+        shown = [row | {"length": float(row["length"] or 0) + i * nudge} for row in own if row["recruited"]]
+        layers += whiskers(shown, "length", "q", colour, str(name))
+        layers.append(line(column(shown, "length"), column(shown, "q"), colour, strokeWidth=1))
     caption = words(
         "The mean over years of each fully recruited class. ",
-        "La media anual de cada clase plenamente reclutada. ",
+        "La media entre años de cada clase plenamente reclutada. ",
     )
     view = panel(layers, axes.linear(words.label("length"), zero=False), axes.linear(words.label("q")))
     return Figure(view, caption + interval_remark(rows, "q", words) + cut)

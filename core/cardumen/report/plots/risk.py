@@ -31,6 +31,7 @@ _RISKS = {
     "p_collapse": "cross",
 }
 _MOST_FANS = 15
+_MOST_ROWS = 40
 _MOST_YEARS = 15
 _ROW_HEIGHT = 22
 
@@ -70,7 +71,7 @@ def _quota_risk(subject: Subject, words: Words) -> Figure:
     quotas.sort(key=lambda row: -float(row["catch"] or 0))
     for place, (row, catch) in enumerate(zip(quotas, column(quotas, "catch"), strict=True)):
         text = f"{words.number(catch, down=True)} ({words.term('events', row['goal'])})"
-        layers += threshold(catch, text, INK, place, on_left=True)
+        layers += threshold(catch, text, y=8 + 13 * place, dx=-3, align="right")
     x = axes.linear(words.label("catch"))
     caption = words(
         " A dashed line is the largest catch that meets a goal.",
@@ -81,7 +82,7 @@ def _quota_risk(subject: Subject, words: Words) -> Figure:
 
 
 def _policy_risks(subject: Subject, words: Words) -> Figure:
-    rows = subject.table("policies")
+    rows, cut = some(subject.table("policies"), words, _MOST_ROWS)
     places, shifts = np.arange(len(rows)), np.linspace(-0.24, 0.24, len(_RISKS))
     layers = [
         dots(column(rows, name), places + shift, colour, words.name(name), shape=shape, size=60)
@@ -89,7 +90,7 @@ def _policy_risks(subject: Subject, words: Words) -> Figure:
     ]
     y = axes.rows(words.name("name"), [words.policy(row) for row in rows])
     view = panel(layers, axes.shares(words.name("probability")), y, height=30 * max(len(rows), 2), width=460)
-    return Figure(view, _horizon(subject, words))
+    return Figure(view, _horizon(subject, words) + cut)
 
 
 def _fans(name: str, subject: Subject, words: Words) -> Figure:
@@ -116,7 +117,7 @@ def _fans(name: str, subject: Subject, words: Words) -> Figure:
 
 
 def _kobe_matrix(subject: Subject, words: Words) -> Figure:
-    policies = list(split(subject.table("kobe_matrix"), "name").values())
+    policies, cut = some(list(split(subject.table("kobe_matrix"), "name").values()), words, _MOST_ROWS)
     shown = evenly(len(policies[0]), _MOST_YEARS)
     green = np.array([column(rows, "p_green")[shown] for rows in policies])
     y, x = (places.ravel() for places in np.indices(green.shape))
@@ -143,7 +144,9 @@ def _kobe_matrix(subject: Subject, words: Words) -> Figure:
         "The probability that the stock is at or above Bmsy and is fished below Fmsy. ",
         "La probabilidad de que el stock esté en Brms o por encima y se pesque por debajo de Frms. ",
     )
-    return Figure(view, caption + _horizon(subject, words) + some(policies[0], words, _MOST_YEARS)[1])
+    if len(shown) < len(policies[0]):
+        cut += words(" Not every year is drawn.", " No se dibujan todos los años.")
+    return Figure(view, caption + _horizon(subject, words) + cut)
 
 
 PLOTS = [

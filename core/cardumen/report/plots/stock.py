@@ -5,7 +5,14 @@ from functools import partial
 import numpy as np
 
 from cardumen.report.plots import axes
-from cardumen.report.plots.curves import curve, interval_remark, reference, references, trajectory
+from cardumen.report.plots.curves import (
+    assumption_remark,
+    curve,
+    interval_remark,
+    reference,
+    references,
+    trajectory,
+)
 from cardumen.report.plots.figure import Figure, Plot, column, grid, has, panel
 from cardumen.report.plots.marks import SKY, VERMILION, bars, dots, level, line, texts
 from cardumen.report.subject import Subject
@@ -48,9 +55,8 @@ def _relative(subject: Subject, words: Words) -> Figure:
         "B/Bmsy under 1 is an overfished stock; F/Fmsy over 1 is overfishing. ",
         "B/Brms bajo 1 es un stock sobreexplotado; F/Frms sobre 1 es sobrepesca. ",
     )
-    return Figure(
-        grid(panels), caption + interval_remark(trajectory(subject, _RELATIVE[0]), "estimate", words)
-    )
+    caption += interval_remark(trajectory(subject, _RELATIVE[0]), "estimate", words)
+    return Figure(grid(panels), caption + assumption_remark(subject, words))
 
 
 def _catch(subject: Subject, words: Words) -> Figure:

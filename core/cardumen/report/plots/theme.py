@@ -28,7 +28,7 @@ def config(say: Language) -> Spec:
             "titleFontWeight": "normal",
             "titleLimit": 320,
             "gridColor": "#ececec",
-            "labelSeparation": 6,
+            "labelSeparation": 12,
             "labelOverlap": "parity",
             "tickCount": 6,
             "labelFlush": False,
@@ -36,11 +36,12 @@ def config(say: Language) -> Spec:
         "legend": {
             "orient": "bottom",
             "direction": "horizontal",
-            "columns": 5,
+            "columns": 6,
             "labelFontSize": 11,
             "labelLimit": 200,
             "titleFontWeight": "normal",
             "symbolOpacity": 1,
             "offset": 8,
+            "columnPadding": 14,
         },
     }

@@ -5,7 +5,18 @@ import numpy as np
 from cardumen.report.plots import axes
 from cardumen.report.plots.curves import curve, interval_remark, reference, references
 from cardumen.report.plots.figure import Figure, Plot, column, grid, has, panel
-from cardumen.report.plots.marks import BLUE, GREEN, INK, VERMILION, dots, level, line, texts, threshold
+from cardumen.report.plots.marks import (
+    BLUE,
+    GREEN,
+    INK,
+    VERMILION,
+    Layer,
+    dots,
+    level,
+    line,
+    texts,
+    threshold,
+)
 from cardumen.report.subject import Subject
 from cardumen.report.words import Words
 from cardumen.result import Text
@@ -23,13 +34,17 @@ _PREDICTED = {
 }
 
 
+def _present(x: float | None, words: Words) -> list[Layer]:
+    return threshold(x, words.name("present"), VERMILION, y="height", dy=-7, dx=3, align="left")
+
+
 def _per_recruit(subject: Subject, words: Words) -> Figure:
     rows, present = subject.table("curves"), subject.result.status.f
     panels = []
     for name, points in _PER_RECRUIT.items():
         if name in rows[0]:
             layers = [*curve(rows, "f", name), *references(subject, words, points, np.inf)]
-            layers += threshold(present.estimate, words.name("present"), VERMILION, 4) if present else []
+            layers += _present(present.estimate, words) if present else []
             y = axes.shares(words.symbol(name)) if name == "spr" else axes.linear(words.label(name))
             panels.append(panel(layers, axes.linear(words.label("f")), y))
     caption = words(
@@ -50,12 +65,14 @@ def _predictions(subject: Subject, words: Words) -> Figure:
                 *curve(rows, "factor", name),
                 dots(factors, column(rows, name), BLUE, size=16),
                 *references(subject, words, points, factors.max()),
-                *threshold(1, words.name("present"), VERMILION, 4),
+                *_present(1, words),
             ]
             panels.append(panel(layers, axes.linear(words.label("factor")), axes.linear(words.label(name))))
     caption = words(
-        "The steady state at each multiple of today's fishing, if recruitment stays the same.",
-        "El estado estable con cada múltiplo de la pesca de hoy, si el reclutamiento no cambia.",
+        "The steady state at each multiple of today's fishing, if recruitment stays the same. The dashed "
+        "lines are solved on the model, and not read from the points.",
+        "El estado estable con cada múltiplo de la pesca de hoy, si el reclutamiento no cambia. Las líneas "
+        "discontinuas se resuelven en el modelo, y no se leen de los puntos.",
     )
     return Figure(grid(panels, 1), caption)
 
@@ -84,7 +101,7 @@ def _economics(subject: Subject, words: Words) -> Figure:
     paying = [row for row, rent in zip(rows, column(rows, "rent"), strict=True) if rent >= 0]
     layers = [
         *curve(rows, "effort", "revenue", BLUE, words.name("revenue")),
-        line(effort, column(rows, "cost"), VERMILION, words("Cost", "Coste")),
+        line(effort, column(rows, "cost"), VERMILION, words("Cost", "Costo")),
         line(column(paying, "effort"), column(paying, "rent"), GREEN, words.name("rent"), strokeDash=[7, 3]),
         *references(subject, words, ["e_mey", "e_msy", "e_open_access"], effort.max()),
     ]
@@ -93,7 +110,7 @@ def _economics(subject: Subject, words: Words) -> Figure:
     )
     caption = words(
         "Rent is greatest at Emey. Open access draws effort in until cost equals revenue, at Eoa. ",
-        "La renta es máxima en Erme. El libre acceso atrae esfuerzo hasta igualar coste e ingresos, en Ela. ",
+        "La renta es máxima en Erme. El libre acceso atrae esfuerzo hasta igualar costo e ingresos, en Ela. ",
     )
     view = panel(layers, axes.linear(words.label("effort")), y, height=300)
     return Figure(view, caption + interval_remark(rows, "revenue", words))
@@ -147,7 +164,7 @@ PLOTS = [
     Plot("cohort", Text("The cohort by length", "La cohorte por tallas"), _cohort, has("cohort")),
     Plot(
         "economics",
-        Text("Revenue, cost and rent", "Ingresos, coste y renta"),
+        Text("Revenue, cost and rent", "Ingresos, costo y renta"),
         _economics,
         lambda subject: subject.result.method == "bioeconomic",
     ),

@@ -1,0 +1,133 @@
+import asyncio
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from fastapi import HTTPException
+
+from cardumen_service.client import Client
+from cardumen_service.folder import database_file
+from cardumen_service.press import Press
+from cardumen_store import keys
+from cardumen_store.database import Database, sqlite_url
+from tests.core.report.subjects import Page
+from tests.harness.fishery import endless_fit, fit, new_stock, posterior, risk
+from tests.harness.processes import embedded, is_gone
+from tests.harness.replies import fault, refused
+from tests.harness.waiting import wait_for
+
+NAME = "Merluza <script>x</script>"
+MORTALITY = {"method": "natural_mortality", "max_age": 9}
+
+
+@pytest.fixture(scope="module")
+def job(client):
+    return client.finish(client.submit(new_stock(client, name=NAME), posterior(label=NAME)))
+
+
+def links(reply):
+    return [value for name, value in Page(reply.text).attributes if name == "href"]
+
+
+def test_a_plot_comes_as_vega_lite_svg_or_png(client, job):
+    plots = client.get(job["links"]["plots"], lang="es")
+    assert {"name": "kobe", "title": "Diagrama de Kobe"} in plots["items"] and plots["next"] is None
+    path = f"{job['links']['plots']}/kobe"
+    assert "vega-lite" in client.get(path)["$schema"]
+    svg, png = (client.call("GET", path, params={"format": kind, "lang": "es"}) for kind in ("svg", "png"))
+    assert svg.headers["content-type"] == "image/svg+xml" and "B/Brms" in svg.text
+    assert png.headers["content-type"] == "image/png" and png.content.startswith(b"\x89PNG")
+
+
+def test_what_cannot_be_drawn_is_refused_with_the_reason(client, job):
+    assert "kobe" in refused(client.http.get(f"{job['links']['plots']}/kobi"), 404)
+    assert fault(client.http.get(job["links"]["report"], params={"lang": "fr"}))["parameter"] == "lang"
+    stopped = client.submit(job["stock"], endless_fit())
+    client.call("POST", stopped["links"]["cancel"])
+    client.finish(stopped)
+    for link in ("plots", "report"):
+        assert "cancelled" in refused(client.http.get(stopped["links"][link]), 409)
+
+
+def test_a_report_is_drawn_without_stalling_other_requests(service, client, job):
+    waits = []
+    with ThreadPoolExecutor(1) as pool, Client(service.url) as other:
+        drawing = pool.submit(other.call, "GET", job["links"]["report"], params={"lang": "es"})
+        while not drawing.done():
+            started = time.perf_counter()
+            client.get(job["links"]["self"])
+            waits.append(time.perf_counter() - started)
+            time.sleep(0.02)
+    reply = drawing.result()
+    page = Page(reply.text)
+    assert reply.headers["content-type"] == "text/html; charset=utf-8"
+    assert f"{NAME}: Dinámica de biomasa" in page.texts and "script" not in page.tags
+    assert sorted(waits)[len(waits) // 2] < 0.1
+    loaded = [part.path for part in psutil.Process(service.child.process.pid).memory_maps()]
+    assert not any("vl_convert" in path for path in loaded)
+
+
+def test_the_report_of_a_run_says_which_steps_have_no_result(client, stock):
+    plan = f"/v1/stocks/{stock}/plans/yearly"
+    steps = {"m": MORTALITY, "fit": endless_fit(), "quota": risk("@fit")}
+    client.call("PUT", plan, json={"steps": steps})
+    run = client.call("POST", f"{plan}/runs").json()
+    client.finish(client.get(f"/v1/assessments/{run['steps']['m']}"))
+    client.call("POST", run["links"]["cancel"])
+    wait_for(lambda: client.get(run["links"]["self"])["ended_at"], "the run to end")
+    page = Page(client.call("GET", run["links"]["report"]).text)
+    assert "This run is incomplete" in page.text and "fit. Cancelled" in page.text
+    assert page.tags.count("svg") == 1
+
+
+def test_the_home_page_leads_to_every_stock_and_report(client):
+    for number in range(20):
+        client.put_stock(f"zz{number:02}")
+    client.put_stock("zzz", name=NAME)
+    jobs = [client.submit("zzz", MORTALITY, wait=True) for _ in range(6)]
+    reports = [f"{job['links']['report']}?lang=es" for job in jobs]
+
+    first = client.call("GET", "/", params={"cursor": "zz", "lang": "es"})
+    assert "/docs" in links(first) and NAME not in Page(first.text).texts
+    second = client.call("GET", links(first)[-1])
+    assert NAME in Page(second.text).texts and "script" not in Page(second.text).tags
+    assert [link for link in links(second) if "report" in link] == reports[:0:-1]
+    older = client.call("GET", links(second)[-1])
+    assert [link for link in links(older) if "report" in link] == reports[:1]
+
+
+def test_the_home_page_shows_only_what_the_key_reaches(tmp_path):
+    with embedded(tmp_path, quick_processes=1, long_processes=0) as server:
+        for stock in ("my-hake", "their-cod"):
+            server.client.put_stock(stock)
+        database = Database(sqlite_url(database_file(tmp_path / "data")))
+        limited = Client(server.url, keys.create(database, "test", "read", ["my-hake"])[1])
+        database.close()
+        seen = limited.call("GET", "/").text
+        assert "my-hake" in seen and "their-cod" not in seen
+        refused(limited.http.get("/", params={"stock": "their-cod"}), 403)
+        refused(server.client.http.get("/"), 401)
+
+
+def test_the_press_survives_its_jobs_and_ends_when_idle():
+    async def use(press):
+        first = await press.run(os.getpid)
+        with pytest.raises(ValueError, match="invalid literal"):
+            await press.run(int, "x")
+        assert await press.run(print, "noise") is None
+        assert await press.run(os.getpid) == first != os.getpid()
+
+        with pytest.raises(HTTPException, match="was stopped"):
+            await press.run(os._exit, 1)
+        slow, turned_away = await asyncio.gather(
+            press.run(time.sleep, 60), press.run(os.getpid), return_exceptions=True
+        )
+        assert (slow.status_code, turned_away.status_code) == (503, 429)
+
+        child = psutil.Process(await press.run(os.getpid))
+        await asyncio.to_thread(wait_for, lambda: is_gone(child), "the idle child to end")
+        await press.close()
+
+    asyncio.run(use(Press(idle_seconds=0.3, job_seconds=2, most_waiting=1)))
