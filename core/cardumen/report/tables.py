@@ -177,7 +177,7 @@ def _cell(table: str, row: dict[str, Cell], key: str, lower: str | None, words: 
     if lower is None or value is None:
         return figure
     low, high = (real(row.get(end)) for end in (lower, _upper(lower)))
-    return figure if low is None and high is None else f"{figure} ({_unbroken(words.span(low, high))})"
+    return figure if low == high else f"{figure} ({_unbroken(words.span(low, high))})"
 
 
 def _unbroken(text: str) -> str:

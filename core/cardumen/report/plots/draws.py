@@ -24,7 +24,7 @@ from cardumen.report.words import Words
 from cardumen.result import Quantity, Text
 
 _BINS = 36
-_SKEWED = 5
+_SKEWED, _SQUEEZED = 5, 20
 _TAILS = (0.002, 0.998)
 _TRACE_POINTS = 600
 _MOST_CHAINS = 6
@@ -52,8 +52,10 @@ def _priors(subject: Subject, words: Words) -> Figure:
     for name, rows in parameters:
         draws, values = _finite(subject.draws[str(name)]), column(rows, "value")
         reach = np.concatenate([values, np.quantile(draws, _TAILS)])
-        # A prior that is flat on its own scale would look steep on logarithms.
-        on_logs = axes.is_wide(reach) and reach.max() > _SKEWED * np.median(values)
+        # A prior that is flat on its own scale would look steep on logarithms: use them only where needed.
+        on_logs = axes.is_wide(reach) and reach.max() > min(
+            _SKEWED * np.median(values), _SQUEEZED * draws.max()
+        )
         prior = column(rows, "density") * (values if on_logs else 1)
         layers = [
             _histogram(draws, on_logs, words("Posterior", "Posterior")),

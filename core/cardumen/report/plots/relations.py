@@ -49,7 +49,7 @@ def _fish(x: str, y: str, subject: Subject, words: Words) -> Figure:
     )
     groups, cut = some(list(split(rows, "group").items()), words, _MOST_GROUPS)
     colours = dict(zip([name for name, _ in groups], palette(len(groups)), strict=True))
-    opacity = 0.8 if len(subject.table("residuals")) < 100 else 0.35
+    opacity = 0.8 if len(subject.table("residuals")) < 100 else 0.5
     layers = [
         dots(
             column(own, x),

@@ -71,7 +71,7 @@ def _quota_risk(subject: Subject, words: Words) -> Figure:
     quotas.sort(key=lambda row: -float(row["catch"] or 0))
     for place, (row, catch) in enumerate(zip(quotas, column(quotas, "catch"), strict=True)):
         text = f"{words.number(catch, down=True)} ({words.term('events', row['goal'])})"
-        layers += threshold(catch, text, y=8 + 13 * place, dx=-3, align="right")
+        layers += threshold(catch, text, y=-7 - 13 * place)
     x = axes.linear(words.label("catch"))
     caption = words(
         " A dashed line is the largest catch that meets a goal.",
