@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from tests.core.advice.conftest import KNOWN
 from tests.core.bench import column, warning_codes
 from tests.core.biomass.simulated import FIT, YEARS, fishery, fit_of, series
 
@@ -72,8 +73,8 @@ def test_a_normal_index_is_put_on_the_scale_of_a_lognormal_one():
 )
 def test_fits_of_different_data_are_refused(method, fields, words):
     bench = fishery(other=series(fishery(seed=4), "cpue"))
-    bench.run(FIT, "one")
-    bench.run(FIT | fields, "other")
+    bench.run(FIT, "one", parameters=KNOWN)
+    bench.run(FIT | fields, "other", parameters=KNOWN)
     fault = bench.refusal({"method": method, "sources": ["one", "other"]})
     assert fault.pointer == "/sources/1"
     assert words in fault.detail

@@ -109,7 +109,7 @@ def test_the_production_curve_is_the_catch_that_holds_each_biomass_steady(model)
 def test_deriso_without_growth_is_lrsg(error):
     bench, fields = (
         fishery(),
-        {"error": error} | ({"estimator": QUICK["mcmc"]} if error == "state_space" else {}),
+        {"error": error} | ({"estimator": {"type": "mcmc", "draws": 100}} if error == "state_space" else {}),
     )
     deriso = fit_of("deriso", growth={"alpha": 0, "rho": 1, "recruit_weight": 1}, **fields)
     assert numbers_of(bench.outcome(deriso)) == numbers_of(bench.outcome(fit_of("lrsg", **fields)))
@@ -152,7 +152,7 @@ def test_projecting_with_the_catches_that_followed_gives_back_the_fitted_traject
 @pytest.mark.parametrize("model", MODELS)
 def test_every_draw_goes_forward_as_it_was_fitted(model):
     """Later catches of zero add nothing to the likelihood, so both fits have the same draws."""
-    bench, request = fishery(), fit_of(model, {"k": {"min": 300, "max": 5000}}, estimator=QUICK["grid"])
+    bench, request = fishery(), fit_of(model, {"k": {"min": 300, "max": 5000}}, estimator=QUICK["sir"])
     longer = Bench().add(
         "fishery",
         year=np.arange(YEARS[0], YEARS[-1] + 5),

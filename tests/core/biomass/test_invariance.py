@@ -82,4 +82,9 @@ def test_a_seed_gives_the_same_numbers_on_one_thread_or_two(kind):
     bench, request = fishery(), SEEDED[kind]
     one = numbers_of(bench.outcome(request, threads=1))
     assert one == numbers_of(bench.outcome(request, threads=2))
-    assert (one == numbers_of(bench.outcome(request, threads=1, seed=2))) == (kind == "mle")
+
+
+@pytest.mark.parametrize("kind", ["bootstrap", "mcmc", "sir"])
+def test_another_seed_gives_other_numbers(kind):
+    one, other = (fishery().run(FIT, estimator=QUICK[kind], seed=seed) for seed in (1, 2))
+    assert one.parameters["k"].upper != other.parameters["k"].upper
