@@ -40,7 +40,9 @@ def every_method():
     ages, rng = aged.bench(), np.random.default_rng(0)
     spawners, classes = rng.uniform(10, 150, 25), np.arange(10.0, 70, 5)
     recruits = 5 * spawners * np.exp(-0.015 * spawners) * rng.lognormal(0, 0.3, 25)
-    measured.add("pairs", year=np.arange(1990, 2015), spawners=spawners, recruits=recruits)
+    measured.add(
+        "pairs", year=np.arange(1990, 2015), spawners=spawners, recruits=recruits, sst=rng.normal(size=25)
+    )
     measured.add("classes", "table", length=classes, catch=1e4 * np.exp(-classes / 15), price=classes / 10)
     policies = [{"type": "constant_catch", "value": [0, 80, 120]}, {"type": "hockey_stick", "value": 0.9}]
     fleet = {"entry_rate": 2e-6, "initial_biomass": 24_000, "initial_effort": 10, "years": 40}
@@ -56,7 +58,7 @@ def every_method():
         "risk": (stock, risk("biomass_dynamics", policies=policies)),
         "simulation_test": (stock, {"method": "simulation_test", "source": "likelihood", "replicates": 20}),
         "bioeconomic": (stock, example["bioeconomic"] | {"dynamics": fleet}),
-        "stock_recruitment": (measured, example["stock_recruitment"]),
+        "stock_recruitment": (measured, example["stock_recruitment"] | {"covariates": ["pairs.sst"]}),
         "catch_at_age": (ages, aged.request),
         "vpa": (ages, {"method": "vpa", **aged.biology, "terminal_f": 0.5, "oldest_f": 0.5}),
         "per_recruit": (ages, {"method": "per_recruit", "source": "catch_at_age"}),

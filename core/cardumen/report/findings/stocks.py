@@ -166,4 +166,5 @@ def recruitment(subject: Subject, words: Words) -> list[str]:
     found = stated(result.reference_points, ["s_msy", "msy", "u_msy"], words)
     none = words("The fitted curve has no MSY.", "La curva ajustada no tiene RMS.")
     effects = [name for name in result.parameters if name.startswith("effect_")]
-    return [*(found or [none]), *stated(result.parameters, ["alpha", *effects], words)]
+    alpha = "alpha_at_mean" if "alpha_at_mean" in result.parameters else "alpha"
+    return [*(found or [none]), *stated(result.parameters, [alpha, *effects], words)]
