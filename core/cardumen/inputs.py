@@ -201,7 +201,7 @@ class Inputs:
     def _estimate(self, reference: Output, pointer: str) -> float:
         source = self.source(reference.assessment, f"{pointer}/assessment")
         result = source.result
-        sections = {
+        sections: dict[str, dict[str, Any]] = {
             "parameters": result.parameters,
             "reference_points": result.reference_points,
             "status": dict(result.status),

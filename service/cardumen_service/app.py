@@ -34,7 +34,20 @@ from cardumen_service.routes import (
 )
 
 # Every route of these needs a key of the right scope, and refuses parameters that it does not declare.
-_GUARDED = (stocks, series, assessments, results, plots, reports, accepted, plans, runs, methods, monitoring, home)
+_GUARDED = (
+    stocks,
+    series,
+    assessments,
+    results,
+    plots,
+    reports,
+    accepted,
+    plans,
+    runs,
+    methods,
+    monitoring,
+    home,
+)
 
 
 @asynccontextmanager

@@ -63,9 +63,13 @@ class Press:
             # Its reply would otherwise be taken for that of the next job.
             self._stop()
             if isinstance(error, TimeoutError):
-                raise HTTPException(503, f"Drawing this took over {self._job_seconds:g} s. Ask for its plots one by one.") from error
+                raise HTTPException(
+                    503, f"Drawing this took over {self._job_seconds:g} s. Ask for its plots one by one."
+                ) from error
             if isinstance(error, asyncio.IncompleteReadError):
-                raise HTTPException(503, "The process that draws was stopped. Try again.", {"Retry-After": "2"}) from error
+                raise HTTPException(
+                    503, "The process that draws was stopped. Try again.", {"Retry-After": "2"}
+                ) from error
             raise
         self._rest = asyncio.get_running_loop().call_later(self._idle_seconds, self._stop)
         return pickle.loads(reply)

@@ -108,5 +108,10 @@ class RunView(BaseModel):
             details={str(step.step): StepView.model_validate(step, from_attributes=True) for step in steps},
             created_at=run.created_at,
             ended_at=max(ends) if len(ends) == len(steps) else None,
-            links={"self": path, "report": f"{path}/report", "cancel": f"{path}/cancel", "stock": f"/v1/stocks/{run.stock}"},
+            links={
+                "self": path,
+                "report": f"{path}/report",
+                "cancel": f"{path}/cancel",
+                "stock": f"/v1/stocks/{run.stock}",
+            },
         )

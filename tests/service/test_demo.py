@@ -19,7 +19,9 @@ def test_the_examples_give_advice_only_where_the_data_can_tell(tmp_path):
     assert "Quota:" not in snapper and "P(decline)" not in snapper
 
     advice, refusal = (Path(path).read_text() for path in re.findall(r"Report: (.+)", shown.stdout))
-    assert "these data are not real" in advice and "Kobe plot" in advice and "a yearly catch of up to" in advice
+    assert (
+        "these data are not real" in advice and "Kobe plot" in advice and "a yearly catch of up to" in advice
+    )
     assert "Do not use this for advice" in refusal and "a yearly catch of up to" not in refusal
 
 

@@ -13,7 +13,7 @@ from cardumen_service.press import Press
 from cardumen_store import keys
 from cardumen_store.database import Database, sqlite_url
 from tests.core.report.subjects import Page
-from tests.harness.fishery import endless_fit, fit, new_stock, posterior, risk
+from tests.harness.fishery import endless_fit, new_stock, posterior, risk
 from tests.harness.processes import embedded, is_gone
 from tests.harness.replies import fault, refused
 from tests.harness.waiting import wait_for

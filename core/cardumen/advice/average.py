@@ -21,7 +21,7 @@ from cardumen.result import Notice, Outcome, Point, Result, notice, table
 
 # Enough to hold any weight to a twentieth of a percent.
 _FEWEST_DRAWS = 2_000
-_INHERITED = ("no_uncertainty", "assumed_depletion")
+_INHERITED = ("no_uncertainty", "assumed_depletion", "parameters_differ")
 
 
 def run(request: ModelAverage, rivals: Rivals, context: Context) -> Outcome:
@@ -36,7 +36,8 @@ def run(request: ModelAverage, rivals: Rivals, context: Context) -> Outcome:
 
     result.parameters = {name: summarise(draws[name], request.confidence) for name in shared("parameters")}
     for name in shared("reference_points"):
-        found = summarise(draws[name], request.confidence) if name in draws else None
+        in_all = all(source.result.reference_points[name] for source in counted)
+        found = summarise(draws[name], request.confidence) if in_all else None
         result.reference_points[name] = found if found and found.estimate is not None else None
     first = counted[0].result
     if first.status.year is not None:
@@ -141,6 +142,14 @@ def _warnings(request: ModelAverage, sources: list[Source]) -> list[Notice]:
             "`mcmc` or `bootstrap` to include it.",
             f"Cada uno de {names} es un único mejor ajuste, así que los intervalos omiten su propia "
             "incertidumbre. Ajuste por `mcmc` o `bootstrap` para incluirla.",
+        )
+    if len({source.request.model for source in sources if hasattr(source.request, "model")}) > 1:
+        found["parameters_differ"] = notice(
+            "parameters_differ",
+            "Parameters are averaged by name, and one name may mean different things in different models. "
+            "Read the reference points and the status, which mean the same in all.",
+            "Los parámetros se promedian por nombre, y un nombre puede significar cosas distintas en cada "
+            "modelo. Lea los puntos de referencia y el estado, que significan lo mismo en todos.",
         )
     if isinstance(request.weights, list) and not math.isclose(total := sum(request.weights), 1):
         found["weights_scaled"] = notice(

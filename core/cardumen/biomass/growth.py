@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag
 
 from cardumen.errors import refusal
-from cardumen.fields import Fields, NumberOrOutput
+from cardumen.fields import Fields, NumberOrOutput, Output
 from cardumen.inputs import Inputs
+from cardumen.units import require_length_unit, require_yearly
 
 
 class FordBrody(Fields):
@@ -37,6 +38,10 @@ class GrowthCurve(Fields):
 
     def line(self, inputs: Inputs, lag: int) -> tuple[float, float, float]:
         """By least squares, over the ages from recruitment to 99% of the asymptotic length."""
+        require_yearly(inputs, self.k, "/growth/k")
+        if isinstance(self.l_inf, Output):
+            grown = inputs.source(self.l_inf.assessment, "/growth/l_inf/assessment").result.units
+            require_length_unit(inputs, self.weight_a, "/growth/weight_a", grown.get("length"))
         l_inf, k, a, b = (
             inputs.number(getattr(self, name), f"/growth/{name}", above=0)
             for name in ("l_inf", "k", "weight_a", "weight_b")

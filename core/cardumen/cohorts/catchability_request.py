@@ -15,6 +15,7 @@ from cardumen.fields import ColumnOrOutput, NumberOrOutput, Reference, Year
 from cardumen.inference.estimators import Bootstrap, Mle, require_workable, typed_as_mle
 from cardumen.inputs import Inputs
 from cardumen.request import Request
+from cardumen.units import require_yearly
 
 FEWEST_YEARS = 3
 
@@ -87,6 +88,7 @@ class Catchability(Request):
         years = np.arange(cpue.years[0], cpue.years[-1] + 1)
         inputs.limits.require("max_years", len(years), "/cpue")
         l_inf = inputs.number(self.l_inf, "/l_inf", above=0)
+        require_yearly(inputs, self.k, "/k")
         survey = LengthSurvey(
             years=years[:-1],
             lengths=cpue.classes,

@@ -13,6 +13,7 @@ from cardumen.errors import refusal
 from cardumen.fields import NumberOrOutput, Reference
 from cardumen.inputs import Inputs
 from cardumen.request import Request
+from cardumen.units import require_length_unit, require_yearly
 
 DEFAULT_FACTORS = np.arange(41) / 20
 
@@ -66,6 +67,9 @@ class ThompsonBell(Request):
     def prepare(self, inputs: Inputs) -> ThompsonBellData:
         rows = ClassTable(inputs, self.length, "length")
         lengths, catch = rows.classes, rows.read(self.catch, "catch")
+        require_yearly(inputs, self.k, "/k")
+        for name in ("l_inf", "weight_a"):
+            require_length_unit(inputs, getattr(self, name), f"/{name}", rows.units["length"])
         numbers = {
             name: inputs.number(getattr(self, name), f"/{name}", above=0)
             for name in ("l_inf", "k", "natural_mortality", "weight_a", "weight_b")

@@ -126,8 +126,9 @@ def ess_and_rhat(draws: Floats) -> tuple[float, float]:
     order = np.argsort(split)
     ordered = split[order]
     if np.isnan(ordered[-1]):
-        # Draws in which the quantity does not exist rank together, above the rest.
-        ordered[np.isnan(ordered)] = np.finfo(float).max
+        # Draws in which the quantity does not exist rank together, above the rest. Two of these must
+        # have a finite sum, for the median.
+        ordered[np.isnan(ordered)] = 1e300
     if ordered[-1] - ordered[0] <= 1e-12 * abs(ordered[0]):
         return math.inf, 1.0
     answer = np.empty(2)

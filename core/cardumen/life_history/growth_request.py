@@ -9,8 +9,8 @@ from cardumen.fields import Reference
 from cardumen.inputs import Inputs
 from cardumen.life_history.curve_request import CurveData, CurveRequest, Error
 from cardumen.life_history.samples import read_sample
-from cardumen.life_history.units import is_under_a_year
 from cardumen.result import Notice, notice
+from cardumen.units import is_under_a_year
 
 GrowthModel = Literal["von_bertalanffy", "schnute_1", "schnute_2", "schnute_3", "schnute_4", "schnute_5"]
 

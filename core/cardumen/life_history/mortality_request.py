@@ -5,11 +5,11 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from cardumen.errors import refusal
-from cardumen.fields import NumberOrOutput, Output
+from cardumen.fields import NumberOrOutput
 from cardumen.inputs import Inputs
 from cardumen.life_history.mortality_rules import RULES, Traits
-from cardumen.life_history.units import is_under_a_year, length_unit
 from cardumen.request import Request
+from cardumen.units import require_length_unit, require_yearly
 
 _PER_CENTIMETRE = {"cm": 1.0, "mm": 10.0}
 # What any fished animal may have. Beyond lies a wrong unit, or a wrong output such as a stock's K.
@@ -58,14 +58,7 @@ class NaturalMortality(Request):
             raise refusal("/k", "Every rule needs `k` or `max_age`, and there is neither. Give one or both.")
         if "l_inf" in traits:
             traits["l_inf"] /= _PER_CENTIMETRE[self._checked_unit(inputs)]
-        if isinstance(self.k, Output):
-            source = inputs.source(self.k.assessment, "/k/assessment")
-            if is_under_a_year(unit := source.result.units.get("age")):
-                raise refusal(
-                    "/k",
-                    f"`k` must be per year, and the ages of {source.title} are in {unit}. Fit it again with "
-                    "ages in years.",
-                )
+        require_yearly(inputs, self.k, "/k")
         for name, value in traits.items():
             low, high, unit = _POSSIBLE[name]
             if not low < value <= high:
@@ -82,13 +75,5 @@ class NaturalMortality(Request):
                 "/length_unit",
                 "`length_unit` is required with `l_inf`, since the rules depend on it: `cm` or `mm`.",
             )
-        if isinstance(self.l_inf, Output):
-            source = inputs.source(self.l_inf.assessment, "/l_inf/assessment")
-            typed = source.result.units.get("length")
-            if length_unit(typed) not in (None, self.length_unit):
-                raise refusal(
-                    "/length_unit",
-                    f"`length_unit` is `{self.length_unit}`, and the lengths of {source.title} are in "
-                    f"{typed}. Make them agree.",
-                )
+        require_length_unit(inputs, self.l_inf, "/l_inf", self.length_unit)
         return self.length_unit

@@ -39,7 +39,9 @@ def demo(
             show_default="two examples",
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(file_okay=False, help="The folder for the reports.")] = Path("cardumen-reports"),
+    out: Annotated[Path, typer.Option(file_okay=False, help="The folder for the reports.")] = Path(
+        "cardumen-reports"
+    ),
     lang: Annotated[Literal["en", "es"], typer.Option(help="The language of the reports.")] = "en",
 ) -> None:
     """Assess a stock from its catch and CPUE, on a service that is started for the purpose."""

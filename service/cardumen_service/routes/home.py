@@ -25,10 +25,13 @@ _NEWEST = 5
 def get_home(
     backend: TheBackend,
     caller: TheCaller,
-    stock: Annotated[str | None, Query(pattern=STOCK, description="Show all of this stock's assessments.")] = None,
+    stock: Annotated[
+        str | None, Query(pattern=STOCK, description="Show all of this stock's assessments.")
+    ] = None,
     cursor: NameCursor = None,
     before: Annotated[
-        str | None, Query(pattern=r"^[0-9]{1,18}$", description="The page's own link to older assessments sets it.")
+        str | None,
+        Query(pattern=r"^[0-9]{1,18}$", description="The page's own link to older assessments sets it."),
     ] = None,
     lang: Lang = "en",
 ) -> HTMLResponse:
@@ -43,10 +46,15 @@ def get_home(
     else:
         listed = stocks.page(database, caller.reach, cursor, _STOCKS_A_PAGE)
     after, limit = int(before) if before else None, PAGE_SIZE if stock else _NEWEST
-    shown = [(row, assessments.page(database, caller.reach, {"stock": row.id}, after, limit)) for row in listed.rows]
+    shown = [
+        (row, assessments.page(database, caller.reach, {"stock": row.id}, after, limit))
+        for row in listed.rows
+    ]
 
     def link(**query: str | None) -> str:
         return "/?" + urlencode({name: value for name, value in ({"lang": lang} | query).items() if value})
 
     page = environment("cardumen_service").get_template("home.html")
-    return HTMLResponse(page.render(say=Language(lang), stocks=shown, only=stock, more=listed.last, link=link))
+    return HTMLResponse(
+        page.render(say=Language(lang), stocks=shown, only=stock, more=listed.last, link=link)
+    )

@@ -21,7 +21,9 @@ from cardumen_store.errors import NotFoundError
 
 router = APIRouter(prefix="/v1/assessments/{id}/plots", tags=["Plots and reports"])
 
-Format = Annotated[Literal["json", "svg", "png"], Query(description="`json` is Vega-Lite, with its data inline.")]
+Format = Annotated[
+    Literal["json", "svg", "png"], Query(description="`json` is Vega-Lite, with its data inline.")
+]
 
 _CONTENT = {
     "application/json": {"schema": {"type": "object", "additionalProperties": True}},
@@ -64,12 +66,16 @@ async def get_plot(
         return Response(await press.run(to_svg, spec), media_type="image/svg+xml")
     if format == "png":
         return Response(await press.run(to_png, spec), media_type="image/png")
-    return Response(json.dumps(spec, ensure_ascii=False, separators=(",", ":")), media_type="application/json")
+    return Response(
+        json.dumps(spec, ensure_ascii=False, separators=(",", ":")), media_type="application/json"
+    )
 
 
 def _spec(subject: Subject, name: str, language: str) -> dict[str, Any]:
     from cardumen.report.plots import plot_spec, plot_titles
 
     if name not in (known := plot_titles(subject)):
-        raise NotFoundError(f"This `{subject.result.method}` assessment has no plot `{name}`. {choices(name, known)}")
+        raise NotFoundError(
+            f"This `{subject.result.method}` assessment has no plot `{name}`. {choices(name, known)}"
+        )
     return plot_spec(subject, name, language)

@@ -30,7 +30,9 @@ async def get_report(
 
 
 @router.get("/runs/{id}/report")
-async def get_run_report(run: TheRun, backend: TheBackend, press: ThePress, lang: Lang = "en") -> HTMLResponse:
+async def get_run_report(
+    run: TheRun, backend: TheBackend, press: ThePress, lang: Lang = "en"
+) -> HTMLResponse:
     """The overall answer, then the report of each step. It says which steps have no result, and why."""
     address = printing.address_of(backend.database)
     return HTMLResponse(await press.run(printing.run_report, address, run.id, lang))

@@ -95,6 +95,17 @@ def test_growth_and_mortality_feed_it():
     assert set(result.provenance.sources) == {"growth", "m"}
 
 
+@pytest.mark.parametrize(("age", "length", "name"), [("months", "cm", "k"), ("years", "mm", "l_inf")])
+def test_a_growth_curve_in_other_units_is_refused(age, length, name):
+    ages = np.linspace(1, 12, 40)
+    fish = {f"age ({age})": ages, f"length ({length})": 100 * -np.expm1(-0.2 * ages) + np.sin(9 * ages)}
+    sizes = {"length (cm)": LENGTHS, "catch": steady_catch(LENGTHS), "price": LENGTHS}
+    bench = Bench().add("fish", "table", **fish).add("classes", "table", **sizes)
+    bench.run({"method": "growth", "age": "fish.age", "length": "fish.length"}, "growth")
+    chained = {name: {"assessment": "growth", "output": f"parameters.{name}"}}
+    assert bench.refusal(REQUEST, **chained).pointer == f"/{name}"
+
+
 @pytest.mark.parametrize(
     ("lengths", "catch", "changes", "pointer", "words"),
     [

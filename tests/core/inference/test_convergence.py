@@ -40,3 +40,7 @@ def test_the_slowest_and_the_least_mixed_quantities_are_picked_out():
     kinds = ["independent"] * 5 + ["sticky", "antithetic", "one_chain_apart"]
     values = np.array([DRAWS[kind].ravel() for kind in kinds])
     assert {5, 7} <= set(slowest_rows(values, list(range(len(kinds))), 4))
+
+
+def test_a_quantity_that_most_draws_lack_can_converge():
+    assert ess_and_rhat(np.where(chains(seed=2) > -0.5, np.nan, chains()))[1] < 1.01

@@ -59,7 +59,7 @@ def test_a_growth_curve_that_failed_fails_the_rules():
 
 @pytest.mark.parametrize("header", ["length (mm)", "Talla (milímetros)", "length (TL mm)", "length (inches)"])
 def test_a_length_unit_that_contradicts_the_source_is_refused(header):
-    assert grown(length_header=header)[0].refusal(CHAINED).pointer == "/length_unit"
+    assert grown(length_header=header)[0].refusal(CHAINED).pointer == "/l_inf"
 
 
 @pytest.mark.parametrize("header", ["age (months)", "Edad (días)"])

@@ -96,7 +96,10 @@ def test_curves_are_compared_and_averaged():
     average = {"method": "model_average", "sources": models}
     s_msy = bench.run(average, weights="evidence").reference_points["s_msy"]
     assert s_msy.lower < (np.sqrt(TRUTHS["beverton_holt"]["alpha"]) - 1) * 30 < s_msy.upper
-    even = bench.run(average).reference_points["msy"]
+    averaged = bench.run(average)
+    assert averaged.reference_points["s_max"] is None
+    assert "parameters_differ" in [warning.code for warning in averaged.warnings]
+    even = averaged.reference_points["msy"]
     assert even.mean == approx(np.mean([fit.reference_points["msy"].mean for fit in fits]), rel=0.01)
 
 
