@@ -9,9 +9,11 @@ import secrets
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from cardumen.result import Result
 from cardumen_service.client import Client, Json
@@ -42,5 +44,7 @@ def timed(client: Client, stock: str, request: Json) -> tuple[Result, float]:
 
 
 def cpu_seconds(server: Server) -> float:
-    """Of the API, the broker and the workers together, so far."""
-    return sum(sum(process.cpu_times()[:2]) for process in server.family())
+    """Of the API, the broker and the workers together, so far. It holds that of replaced processes."""
+    while True:
+        with suppress(psutil.NoSuchProcess):
+            return sum(sum(process.cpu_times()[:4]) for process in server.family())

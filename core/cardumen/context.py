@@ -11,6 +11,8 @@ import numpy as np
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+_WORTH_THREADS = 50_000
+
 
 def available_cores() -> int:
     """The cores that this process may use."""
@@ -44,6 +46,10 @@ class Context:
             rng=self.rng.spawn(1)[0],
             progress=lambda fraction: self.progress(start + (end - start) * fraction),
         )
+
+    def sized(self, length: int) -> "Context":
+        """For NumPy work on arrays of this length. On short ones, threads only fight for the GIL."""
+        return self if length >= _WORTH_THREADS else replace(self, threads=1)
 
     def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
         """Do `work` on each item, on threads, and answer in order.

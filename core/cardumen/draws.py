@@ -15,16 +15,28 @@ _CSV_BLOCK = 2_000
 
 
 def draws_to_bytes(draws: Draws) -> bytes:
-    """The stored form: an uncompressed `.npz` of `names` and of `values`, one row a name."""
+    """The stored form: an uncompressed `.npz` of `names`, of `constants`, and of `values`.
+
+    A name whose entry in `constants` is NaN has the next row of `values`. The others hold that one number.
+    """
+    columns = list(draws.values())
+    constants = np.array([c[0] if len(c) and (c == c[0]).all() else np.nan for c in columns], float)
+    varying = [column for column, constant in zip(columns, constants, strict=True) if np.isnan(constant)]
+    values = np.array(varying, float).reshape(len(varying), len(columns[0]) if columns else 0)
     buffer = io.BytesIO()
-    np.savez(buffer, names=np.array(list(draws), dtype=str), values=np.array(list(draws.values()), float))
+    np.savez(buffer, names=np.array(list(draws), dtype=str), constants=constants, values=values)
     return buffer.getvalue()
 
 
 def draws_from_bytes(stored: bytes) -> Draws:
     """Read what `draws_to_bytes` wrote."""
     with np.load(io.BytesIO(stored), allow_pickle=False) as archive:
-        return dict(zip(archive["names"].tolist(), archive["values"], strict=True))
+        names, constants, values = (archive[part] for part in ("names", "constants", "values"))
+    rows = iter(values)
+    return {
+        name: next(rows) if np.isnan(constant) else np.full(values.shape[1], constant)
+        for name, constant in zip(names.tolist(), constants, strict=True)
+    }
 
 
 def shown(draws: Draws) -> Draws:

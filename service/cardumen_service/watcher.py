@@ -9,10 +9,10 @@ from cardumen_store.assessments import Pulse
 from cardumen_store.database import OUTAGES, Database
 from cardumen_store.tables import UNFINISHED
 
-_LEAST_PAUSE = 0.008
+_LEAST_PAUSE = 0.015
 _LONGEST_PAUSE = 0.2
 # A job is looked at less often as it ages, which delays the news of its end by this share at most.
-_SHARE_OF_AGE = 0.03
+_SHARE_OF_AGE = 0.1
 
 
 class Watcher:
@@ -28,7 +28,7 @@ class Watcher:
         """The jobs' pulses at each look, until all have ended or been deleted, or the time is up."""
         started = time.monotonic()
         while (age := time.monotonic() - started) < seconds and not self._is_stopping():
-            await asyncio.sleep(min(age * _SHARE_OF_AGE, _LONGEST_PAUSE))
+            await asyncio.sleep(min(age * _SHARE_OF_AGE - _LEAST_PAUSE, _LONGEST_PAUSE))
             found = await self._ask(ids)
             if found is not None:
                 pulses = {id: found[id] for id in ids if id in found}

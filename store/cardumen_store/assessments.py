@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from cardumen.draws import Draws, draws_from_bytes
@@ -33,6 +33,12 @@ class Pulse(NamedTuple):
     error: str | None
 
 
+# Built once, since waiting requests ask it many times a second.
+_PULSES = select(Assessment.id, *(getattr(Assessment, name) for name in Pulse._fields)).where(
+    Assessment.id.in_(bindparam("ids", expanding=True))
+)
+
+
 def find(database: Database, id: str) -> Assessment | None:
     with database.reading() as session:
         return session.scalar(select(Assessment).where(Assessment.id == id))
@@ -54,9 +60,9 @@ def page(
 
 def pulses(database: Database, ids: Collection[str]) -> dict[str, Pulse]:
     """An assessment that was deleted is left out."""
-    query = select(Assessment.id, Assessment.state, Assessment.stage, Assessment.progress, Assessment.error)
     with database.reading() as session:
-        return {row.id: Pulse._make(row[1:]) for row in session.execute(query.where(Assessment.id.in_(ids)))}
+        rows = session.connection().execute(_PULSES, {"ids": list(ids)})
+        return {row.id: Pulse._make(row[1:]) for row in rows}
 
 
 def why_no_result(assessment: Assessment) -> str:

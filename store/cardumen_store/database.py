@@ -98,5 +98,7 @@ def _parse(url: str) -> URL:
 def _configure_sqlite(connection: sqlite3.Connection, record: Any) -> None:
     # The driver must not open transactions by itself: `writing` does, with the write lock.
     connection.isolation_level = None
+    # Larger pages write draws with fewer system calls. It must come first, and acts only on a new file.
+    connection.execute("PRAGMA page_size=16384")
     for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "journal_size_limit=67108864"):
         connection.execute(f"PRAGMA {pragma}")

@@ -94,7 +94,7 @@ def run(request: CatchMsy, data: CatchMsyData, context: Context) -> Outcome:
     else:
         values = np.ascontiguousarray(last.values.T)
         diagnostics.draws = values.shape[1]
-        summaries = context.map(
+        summaries = context.sized(values.shape[1]).map(
             lambda name: _geometric(values[model.position[name]], request.confidence), model.reported
         )
         quantities = dict(zip(model.reported, summaries, strict=True))

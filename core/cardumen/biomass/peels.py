@@ -1,7 +1,5 @@
 """Refits without the last years: does the past change, and is next year foreseen?"""
 
-from functools import cache
-
 import numpy as np
 
 from cardumen.biomass import slots
@@ -24,23 +22,28 @@ _UNTESTED = Text(
 )
 
 
+# The last year of the catches, and of the indices.
+Cut = tuple[int, int]
+
+
 class _Refits:
     """Each refit is made once, and has the same random numbers whichever diagnostic asks for it."""
 
-    def __init__(self, request: BiomassDynamics, data: BiomassData, context: Context) -> None:
+    def __init__(self, request: BiomassDynamics, data: BiomassData, cuts: list[Cut], context: Context) -> None:
         self._request, self._data, self._context = request, data, context
         self._seed = int(context.rng.integers(2**63))
-        self._made = 0
+        self._shares = dict.fromkeys(cuts, 0.0)
         self.doubtful: set[int] = set()
-        self.upto = cache(self._upto)
+        self.at = dict(zip(self._shares, context.map(self._refit, list(self._shares)), strict=True))
 
-    def _upto(self, last_catch: int, last_index: int) -> tuple[Estimate, BiomassData] | None:
+    def _refit(self, cut: Cut) -> tuple[Estimate, BiomassData] | None:
+        def advance(share: float) -> None:
+            self._shares[cut] = max(self._shares[cut], share)
+            self._context.progress(sum(self._shares.values()) / len(self._shares))
+
+        last_catch, last_index = cut
         peeled = self._data.keeping(lambda index: self._usable(index, last_catch, last_index), last_catch)
-        stage = self._context.part(min(self._made / PEELS, 1), min((self._made + 1) / PEELS, 1))
-        stage = Context(
-            np.random.default_rng([self._seed, last_catch, last_index]), stage.progress, stage.threads
-        )
-        self._made += 1
+        stage = Context(np.random.default_rng([self._seed, *cut]), advance, threads=1)
         try:
             found = refit(build_model(peeled), self._request.chosen_estimator, stage)
         except ComputationError:
@@ -61,7 +64,10 @@ class _Refits:
 def add_peel_diagnostics(
     request: BiomassDynamics, data: BiomassData, full: Estimate, result: Result, context: Context
 ) -> None:
-    refits = _Refits(request, data, context)
+    cuts = list(_peel_cuts(data).values()) if "retrospective" in request.diagnostics else []
+    if "hindcast" in request.diagnostics:
+        cuts += [(year - 1, year - 1) for year in _foreseen(data)]
+    refits = _Refits(request, data, cuts, context)
     if "retrospective" in request.diagnostics:
         result.tables["retrospective"], found = _retrospective(refits, data, full)
         result.diagnostics.checks.append(found)
@@ -81,14 +87,28 @@ def add_peel_diagnostics(
         )
 
 
-def _retrospective(refits: _Refits, data: BiomassData, full: Estimate) -> tuple[Table, Check]:
+def _peel_cuts(data: BiomassData) -> dict[int, Cut]:
     last = int(data.years[-1])
     ahead = any(index.years[-1] > last for index in data.indices)
+    return {peel: (last - peel, last - peel + ahead) for peel in range(1, PEELS + 1)}
+
+
+def _foreseen(data: BiomassData) -> dict[int, list[int]]:
+    """The last years, each with the indices that have a value in it and one before."""
+    last = max(int(index.years[-1]) for index in data.indices)
+    seen = {
+        year: [j for j, index in enumerate(data.indices) if year in index.years[1:]]
+        for year in range(last, last - PEELS, -1)
+    }
+    return {year: indices for year, indices in seen.items() if indices}
+
+
+def _retrospective(refits: _Refits, data: BiomassData, full: Estimate) -> tuple[Table, Check]:
     rows, errors = _peel_rows(0, full, data), []
-    for peel in range(1, PEELS + 1):
-        if refitted := refits.upto(last - peel, last - peel + ahead):
+    for peel, cut in _peel_cuts(data).items():
+        if refitted := refits.at[cut]:
             rows += _peel_rows(peel, *refitted)
-            errors.append(refitted[0].at("b_over_bmsy") / full.at(f"b_over_bmsy_{last - peel}") - 1)
+            errors.append(refitted[0].at("b_over_bmsy") / full.at(f"b_over_bmsy_{cut[0]}") - 1)
     rho = float(np.mean(errors)) if errors else np.nan
     passed = MOHN_RANGE[0] <= rho <= MOHN_RANGE[1]
     text = Text(f"Mohn's ρ of B/Bmsy is {rho:.2f}.", f"El ρ de Mohn de B/Brms es {rho:.2f}.")
@@ -116,10 +136,8 @@ def _peel_rows(peel: int, found: Estimate, data: BiomassData) -> Table:
 
 def _hindcast(refits: _Refits, data: BiomassData) -> Table:
     rows: Table = []
-    last = max(int(index.years[-1]) for index in data.indices)
-    for year in range(last, last - PEELS, -1):
-        seen = [j for j, index in enumerate(data.indices) if year in index.years[1:]]
-        refitted = refits.upto(year - 1, year - 1) if seen else None
+    for year, seen in _foreseen(data).items():
+        refitted = refits.at[year - 1, year - 1]
         if refitted is None:
             continue
         found, peeled = refitted
