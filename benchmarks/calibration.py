@@ -5,6 +5,7 @@ python -m benchmarks.calibration [--stocks 1000] [ranks] [coverage] [verdicts]
 
 import argparse
 import math
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -12,7 +13,8 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.stocks import CONTRAST, ONE_WAY, SimulatedStock, example, fished
-from cardumen.result import Quantity, Result
+from benchmarks.tables import header, row
+from cardumen.result import VERDICTS, Quantity, Result
 
 QUANTITIES = ("r", "k", "msy", "b_over_bmsy", "f_over_fmsy")
 SAMPLERS = [
@@ -22,6 +24,9 @@ SAMPLERS = [
 _CATCH = example().catch
 _LOGNORMALS = {"r": (0.4, 0.3), "k": (12_000, 0.3), "sigma_cpue": (0.12, 0.3), "q_cpue": (0.002, 0.3)}
 _BINS = 20
+_INTERVALS = {"profile": {"type": "mle"}, "bootstrap": {"type": "bootstrap", "replicates": 500}}
+# Does some work for each stock's seed, and gives a row for each.
+Each = Callable[[partial], np.ndarray]
 
 
 def _lognormal(name: str) -> dict:
@@ -94,48 +99,44 @@ def verdict_and_error(estimator: str, seed: int) -> tuple[str, bool]:
     ) > 0.5
 
 
-def _row(*cells: object) -> None:
-    print("| " + " | ".join(str(cell) for cell in cells) + " |", flush=True)
+def least_p_of_uniform(ranks: np.ndarray, bins: int = _BINS) -> float:
+    """Of a χ² test on each row of ranks."""
+    return min(stats.chisquare(np.histogram(own, bins, (0, 1))[0]).pvalue for own in ranks)
+
+
+def print_ranks(each: Each) -> None:
+    header("Error", "Sampler", *QUANTITIES, "Least p", "Not converged")
+    for error, sampler in SAMPLERS:
+        *ranks, converged = each(partial(rank_of_truth, error, sampler)).T
+        coverage = (f"{np.mean(np.abs(own - 0.5) < 0.475):.1%}" for own in ranks)
+        row(error, sampler, *coverage, f"{least_p_of_uniform(np.array(ranks)):.2f}", (converged == 0).sum())
+
+
+def print_coverage(each: Each) -> None:
+    header("History", "Interval", *QUANTITIES)
+    for history, pressure in (("contrast", CONTRAST), ("one-way trip", ONE_WAY)):
+        for name, estimator in _INTERVALS.items():
+            shares = each(partial(covers, pressure, estimator)).mean(axis=0)
+            row(history, name, *(f"{share:.1%}" for share in shares))
+
+
+def print_verdicts(each: Each) -> None:
+    header("Estimator", *VERDICTS)
+    for estimator in ("mle", "mcmc"):
+        verdicts, wrong = each(partial(verdict_and_error, estimator)).T
+        shares = [wrong[verdicts == verdict] == "True" for verdict in VERDICTS]
+        row(estimator, *(f"{own.mean():.1%} of {len(own)}" for own in shares))
 
 
 def main() -> None:
+    parts = {"ranks": print_ranks, "coverage": print_coverage, "verdicts": print_verdicts}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["ranks", "coverage", "verdicts"])
+    parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--stocks", type=int, default=1_000)
     options = parser.parse_args()
     with ProcessPoolExecutor() as pool:
-
-        def each(work: partial) -> np.ndarray:
-            return np.array(list(pool.map(work, range(options.stocks), chunksize=10)))
-
-        if "ranks" in options.parts:
-            _row("Error", "Sampler", *QUANTITIES, "Least p of uniform ranks", "Not converged")
-            for error, sampler in SAMPLERS:
-                *ranks, converged = each(partial(rank_of_truth, error, sampler)).T
-                least = min(stats.chisquare(np.histogram(own, _BINS, (0, 1))[0]).pvalue for own in ranks)
-                coverage = (f"{np.mean(np.abs(own - 0.5) < 0.475):.1%}" for own in ranks)
-                _row(error, sampler, *coverage, f"{least:.3f}", int((converged == 0).sum()))
-        if "coverage" in options.parts:
-            _row("History", "Interval", *QUANTITIES)
-            for history, pressure in (("contrast", CONTRAST), ("one-way trip", ONE_WAY)):
-                for name, estimator in (
-                    ("profile", {"type": "mle"}),
-                    ("bootstrap", {"type": "bootstrap", "replicates": 500}),
-                ):
-                    _row(
-                        history,
-                        name,
-                        *(
-                            f"{share:.1%}"
-                            for share in each(partial(covers, pressure, estimator)).mean(axis=0)
-                        ),
-                    )
-        if "verdicts" in options.parts:
-            _row("Estimator", "pass", "warn", "fail")
-            for estimator in ("mle", "mcmc"):
-                verdicts, wrong = each(partial(verdict_and_error, estimator)).T
-                shares = [wrong[verdicts == verdict] == "True" for verdict in ("pass", "warn", "fail")]
-                _row(estimator, *(f"{own.mean():.1%} of {len(own)}" for own in shares))
+        for part in options.parts:
+            parts[part](lambda work: np.array(list(pool.map(work, range(options.stocks), chunksize=10))))
 
 
 if __name__ == "__main__":

@@ -8,11 +8,12 @@ import numpy as np
 
 from cardumen.advice.policies import Event, Goal
 from cardumen.advice.risk_request import Risk
-from cardumen.arrays import Bools, Floats
+from cardumen.arrays import Bools, Floats, Ints
 from cardumen.biomass.projection import ASSESSMENT_NOISE, IMPLEMENTATION_NOISE, PROCESS_NOISE, project
 from cardumen.biomass.rules import MOST_TAKEN
 from cardumen.biomass.slots import K
 from cardumen.biomass.stocks import Stocks
+from cardumen.inference.summary import quantiles_of_sorted
 
 EVENTS: tuple[Event, ...] = ("decline", "below_bmsy", "below_limit", "collapse")
 
@@ -96,10 +97,14 @@ class Futures:
             "catch_variability": np.divide(change, total, out=np.zeros_like(total), where=total > 0),
         }
 
-    def measures(self, among: Bools | slice) -> dict[str, float]:
-        final = self.biomass[-1, among]
+    def measures(self, among: Ints | slice) -> dict[str, float]:
+        final = self.biomass[-1][among]
         return {
-            "final_biomass": float(np.median(final)),
-            "final_b_over_bmsy": float(np.median(final / self.world.stocks.b_msy[among])),
+            "final_biomass": _median(final),
+            "final_b_over_bmsy": _median(final / self.world.stocks.b_msy[among]),
             **{name: float(values[among].mean()) for name, values in self.by_draw.items()},
         }
+
+
+def _median(draws: Floats) -> float:
+    return float(quantiles_of_sorted(np.sort(draws), np.array([0.5]))[0])

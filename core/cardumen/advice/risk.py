@@ -9,7 +9,7 @@ from cardumen.advice.futures import Futures, World, draw_noise
 from cardumen.advice.policies import Goal, Rule
 from cardumen.advice.quotas import largest_quota, under_quota
 from cardumen.advice.risk_request import Risk, RiskData
-from cardumen.arrays import Bools, Floats
+from cardumen.arrays import Floats, Ints
 from cardumen.biomass.stocks import Stocks, stocks_of
 from cardumen.context import Context
 from cardumen.inference.summary import quantiles_of_sorted, tails
@@ -59,17 +59,17 @@ def _stocks(request: Risk, data: RiskData) -> Stocks:
     return stocks
 
 
-def _states_of_nature(stocks: Stocks) -> dict[str, Bools]:
+def _states_of_nature(stocks: Stocks) -> dict[str, Ints]:
     """The quarter, half and quarter of the draws by present depletion."""
     depletion = stocks.depletion
     if np.ptp(depletion) == 0 or len(depletion) < 4:
-        return {"middle": np.ones(len(depletion), bool)}
+        return {"middle": np.arange(len(depletion))}
     ranks, quarter = np.argsort(np.argsort(depletion, kind="stable")), round(len(depletion) / 4)
     low, high = ranks < quarter, ranks >= len(depletion) - quarter
-    return {"low": low, "middle": ~low & ~high, "high": high}
+    return {"low": np.flatnonzero(low), "middle": np.flatnonzero(~low & ~high), "high": np.flatnonzero(high)}
 
 
-def _tables(rule: Rule, futures: Futures, states: dict[str, Bools], last_year: int) -> list[Table]:
+def _tables(rule: Rule, futures: Futures, states: dict[str, Ints], last_year: int) -> list[Table]:
     """One policy's rows of each of `_TABLES`."""
     request, stocks = futures.world.request, futures.world.stocks
     policy = {"name": rule.name, "type": rule.type, "value": rule.value}
@@ -77,11 +77,12 @@ def _tables(rule: Rule, futures: Futures, states: dict[str, Bools], last_year: i
     catches = np.vstack([futures.catch, np.full(len(stocks.thetas), np.nan)])
     bands: dict[str, Floats] = {}
     for name, draws in (
-        ("biomass", futures.biomass),
+        ("biomass", futures.biomass.copy()),
         ("b_over_bmsy", futures.biomass / stocks.b_msy),
         ("catch", catches),
     ):
-        quantiles = quantiles_of_sorted(np.sort(draws), tails(request.confidence)).T
+        draws.sort()
+        quantiles = quantiles_of_sorted(draws, tails(request.confidence)).T
         bands |= dict(zip((name, f"{name}_lower", f"{name}_upper"), quantiles, strict=True))
     above = futures.biomass[:-1] >= stocks.b_msy
     # A policy that fishes at exactly Fmsy is not below it, whatever the rounding.
@@ -93,7 +94,7 @@ def _tables(rule: Rule, futures: Futures, states: dict[str, Bools], last_year: i
         for row in table(
             **policy,
             state=state,
-            probability=among.mean(),
+            probability=len(among) / len(stocks.thetas),
             depletion=np.median(stocks.depletion[among]),
             **futures.measures(among),
         )

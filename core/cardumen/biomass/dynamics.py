@@ -33,7 +33,9 @@ def surplus(biomass: float, r: float, k: float, shape: float) -> float:
     log_depletion = math.log(biomass / k)
     if abs(shape) < FOX_LIMIT:
         return -r * biomass * log_depletion
-    return -r / shape * biomass * math.expm1(shape * log_depletion)
+    # `expm1` takes three times as long as `exp`, and is needed only near zero.
+    power = shape * log_depletion
+    return -r / shape * biomass * (math.expm1(power) if abs(power) < 0.03 else math.exp(power) - 1)
 
 
 @inlined

@@ -29,7 +29,9 @@ Cut = tuple[int, int]
 class _Refits:
     """Each refit is made once, and has the same random numbers whichever diagnostic asks for it."""
 
-    def __init__(self, request: BiomassDynamics, data: BiomassData, cuts: list[Cut], context: Context) -> None:
+    def __init__(
+        self, request: BiomassDynamics, data: BiomassData, cuts: list[Cut], context: Context
+    ) -> None:
         self._request, self._data, self._context = request, data, context
         self._seed = int(context.rng.integers(2**63))
         self._shares = dict.fromkeys(cuts, 0.0)

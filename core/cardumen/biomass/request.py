@@ -28,6 +28,8 @@ from cardumen.inputs import Inputs
 from cardumen.request import Request
 
 PEELS = 5
+# Years times draws that a state-space fit samples in a few seconds.
+_QUICK_STATES = 1_000_000
 _DELAY_MODELS = ("lrsg", "deriso")
 # At 0.2 a stock only replaces itself and has no Bmsy, so a search must stop short of it.
 _LEAST_STEEPNESS = 0.2001
@@ -109,7 +111,10 @@ class BiomassDynamics(Request):
         }
 
     def is_long(self, data: BiomassData) -> bool:
-        return self.error == "state_space" or estimators.is_long(self.chosen_estimator)
+        estimator = self.chosen_estimator
+        if self.error == "state_space" and isinstance(estimator, Mcmc):
+            return len(data.years) * (estimator.draws or 5 * estimator.min_ess) > _QUICK_STATES
+        return estimators.is_long(estimator)
 
     def _require_matching_fields(self) -> None:
         for name, models in (("lag", _DELAY_MODELS), ("growth", ("deriso",))):

@@ -114,7 +114,9 @@ class _Run:
         series = [row for row in rows if row >= model.n_scalars]
         rows = rows[: len(rows) - len(series)] + slowest_rows(values, series, self.chains)
         ess, rhat = np.array(
-            self.context.sized(len(points)).map(lambda row: ess_and_rhat(values[row].reshape(self.chains, -1)), rows)
+            self.context.sized(len(points)).map(
+                lambda row: ess_and_rhat(values[row].reshape(self.chains, -1)), rows
+            )
         ).T
         stuck = np.ptp(self.points, axis=1).max(axis=1).min() == 0
         return values, (0.0 if stuck else float(np.nanmin(ess))), float(np.nan_to_num(rhat, nan=np.inf).max())

@@ -62,7 +62,9 @@ def resample(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
 
 def summarise_posterior(space: Space, posterior: Posterior, context: Context, confidence: float) -> Estimate:
     model, values = space.model, posterior.values
-    summaries = context.sized(values.shape[1]).map(lambda name: summarise(values[model.position[name]], confidence), model.reported)
+    summaries = context.sized(values.shape[1]).map(
+        lambda name: summarise(values[model.position[name]], confidence), model.reported
+    )
     quantities = dict(zip(model.reported, summaries, strict=True))
     centre = np.array(
         [
