@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint pin
+.PHONY: install demo test lint typescript pin
 
 install: .venv/installed
 
@@ -18,13 +18,17 @@ demo: install
 
 test: install
 	$(BIN)/cardumen compile
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Needs npm.
+typescript: install
+	$(BIN)/python -m tests.typescript.compile
 
 # After a change to the dependencies in pyproject.toml. To move to newer releases, delete constraints.txt first.
 pin:

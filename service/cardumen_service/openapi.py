@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from cardumen.methods import METHODS
+from cardumen.report.schemas import by_method, result_schemas
 from cardumen_service.problems import MEDIA_TYPE, Problem
 
 _SCHEMAS = "#/components/schemas/"
@@ -35,12 +36,13 @@ def json_body(model: type[BaseModel] | None, *, required: bool = True) -> dict[s
 
 
 def describe(app: FastAPI) -> dict[str, Any]:
-    """FastAPI's own document, with the bodies and the problem documents."""
+    """FastAPI's own document, with the bodies, the result of each method, and the problem documents."""
     document = json.loads(json.dumps(FastAPI.openapi(app)))
     schemas = document["components"]["schemas"]
     for name in ("HTTPValidationError", "ValidationError"):
         schemas.pop(name, None)
     schemas |= _input_schemas(taken=set(schemas))
+    schemas |= result_schemas(schemas["Result"], list(METHODS), _SCHEMAS)
     problem = {MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}Problem"}}}
     for operations in document["paths"].values():
         for operation in operations.values():
@@ -55,13 +57,7 @@ def _input_schemas(taken: set[str]) -> dict[str, Any]:
         [(model, "validation") for model in models], ref_template=_SCHEMAS + "{model}"
     )
     mapping = {name: references[method.request, "validation"]["$ref"] for name, method in METHODS.items()}
-    schemas = found["$defs"] | {
-        "AssessmentRequest": {
-            "description": "The request of any method.",
-            "oneOf": [{"$ref": reference} for reference in mapping.values()],
-            "discriminator": {"propertyName": "method", "mapping": mapping},
-        }
-    }
+    schemas = found["$defs"] | {"AssessmentRequest": by_method("The request of any method.", mapping)}
     schemas["PlanFields"]["properties"]["steps"]["additionalProperties"] = _ANY_REQUEST
     # A part of a request may bear the name of a part of a reply.
     text = json.dumps(schemas)

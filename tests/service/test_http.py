@@ -112,3 +112,16 @@ def test_every_reference_of_the_schema_leads_somewhere(client):
     assert named == set(document["components"]["schemas"])
     offered = document["components"]["schemas"]["AssessmentRequest"]["discriminator"]["mapping"]
     assert list(offered) == [method["name"] for method in client.get("/v1/methods")["items"]]
+
+
+def test_every_field_of_the_schema_is_described(client):
+    def undescribed(schema):
+        if not isinstance(schema, dict):
+            return []
+        own = [name for name, field in schema.get("properties", {}).items() if not field.get("description")]
+        inner = [*schema.get("properties", {}).values(), schema.get("items")]
+        return own + [name for part in inner for name in undescribed(part)]
+
+    schemas = client.get("/openapi.json")["components"]["schemas"]
+    assert {name: fields for name, schema in schemas.items() if (fields := undescribed(schema))} == {}
+    assert "units.catch" in str(schemas["RiskResult"]["properties"]["tables"]["properties"]["quotas"])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from functools import cache
 from importlib.resources import files
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from cardumen.result import Check, Notice
 
@@ -25,7 +25,7 @@ _PLAIN_POWERS = range(-4, 12)
 
 
 @cache
-def vocabulary(name: str) -> dict[str, dict[str, list[str]]]:
+def vocabulary(name: str) -> dict[str, dict[str, Any]]:
     return tomllib.loads((files("cardumen.report") / "vocabulary" / f"{name}.toml").read_text("utf-8"))
 
 

@@ -15,15 +15,7 @@ class Words(Language):
     subject: Subject
 
     def entry(self, key: str, table: str = "") -> list[str] | None:
-        """The key's line in the vocabulary, from the narrowest section that has one."""
-        columns, quantities = vocabulary("columns"), vocabulary("quantities")
-        sections = [columns.get(table, {}), *self._own_sections, quantities["any"], columns["any"]]
-        for section in sections:
-            if key in section and not key.endswith("_"):
-                return section[key]
-        prefix, _, rest = key.partition("_")
-        pattern = quantities["any"].get(f"{prefix}_")
-        return pattern and [text.format(rest) for text in pattern]
+        return entry_of(key, table, self._own_sections)
 
     def name(self, key: str, table: str = "") -> str:
         entry = self.entry(key, table)
@@ -105,6 +97,17 @@ class Words(Language):
         if result.method == "biometrics":
             sections.append({axis: _measured(self.subject.request[axis], axis) for axis in "xy"})
         return sections
+
+
+def entry_of(key: str, table: str, own_sections: list[dict[str, list[str]]]) -> list[str] | None:
+    """The key's line in the vocabulary, from the narrowest section that has one."""
+    columns, quantities = vocabulary("columns"), vocabulary("quantities")
+    for section in (columns.get(table, {}), *own_sections, quantities["any"], columns["any"]):
+        if key in section and not key.endswith("_"):
+            return section[key]
+    prefix, _, rest = key.partition("_")
+    pattern = quantities["any"].get(f"{prefix}_")
+    return pattern and [text.format(rest) for text in pattern]
 
 
 def with_unit(name: str, unit: str | None) -> str:
