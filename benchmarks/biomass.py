@@ -4,8 +4,9 @@ import tempfile
 import time
 from statistics import median
 
+from benchmarks.effective import chains_of, least_ess
 from benchmarks.serving import cpu_seconds, serving, stock_with, timed
-from benchmarks.stocks import FIT, example
+from benchmarks.stocks import FIT, ONE_WAY, example
 from benchmarks.tables import header, row
 from cardumen_service.client import Client, Json
 from tests.harness.processes import Server
@@ -38,16 +39,16 @@ def print_job(server: Server, stock: str, name: str, request: Json) -> None:
     clock, processor, rates = [], [], []
     for seed in _SEEDS:
         before = cpu_seconds(server)
-        result, seconds = timed(server.client, stock, request | {"seed": seed})
-        clock.append(seconds)
+        started = time.perf_counter()
+        job = server.client.submit(stock, request | {"seed": seed}, wait=True)
+        result = server.client.result(job)
+        clock.append(time.perf_counter() - started)
         processor.append(cpu_seconds(server) - before)
-        rates.append((result.diagnostics.min_ess or 0) / processor[-1])
-    row(
-        name,
-        f"{median(clock):.2f}",
-        f"{median(processor):.2f}",
-        f"{median(rates):,.0f}" if any(rates) else "",
-    )
+        if result.diagnostics.min_ess and "diagnostics" not in request:
+            ess = least_ess(chains_of(server.client, job))
+            rates.append((ess / result.provenance.cpu_seconds, ess / processor[-1]))
+    per_second = [f"{median(own):,.0f}" for own in zip(*rates, strict=True)] or ["", ""]
+    row(name, f"{median(clock):.2f}", f"{median(processor):.2f}", *per_second)
 
 
 def seconds_for_plan(client: Client, stock: str) -> float:
@@ -80,18 +81,27 @@ def main() -> None:
             "mle, with profile intervals": FIT,
             "mcmc": FIT | {"estimator": {"type": "mcmc"}},
             "mcmc, `min_ess` 20,000": FIT | {"estimator": {"type": "mcmc", "min_ess": 20_000}},
+            "mcmc, `min_ess` 50,000": FIT | {"estimator": {"type": "mcmc", "min_ess": 50_000}},
             "State-space": STATE_SPACE,
-            "State-space, `min_ess` 8,000": STATE_SPACE | {"estimator": {"type": "mcmc", "min_ess": 8_000}},
+            "State-space, shape estimated": STATE_SPACE | {"model": "pella_tomlinson"},
             "State-space, 5 peels and hindcast": PEELED,
             "2,000 bootstrap refits": FIT | {"estimator": {"type": "bootstrap"}},
             "Catch-MSY, both passes": CATCH_MSY,
             "Risk: 10,000 draws, 50 policies, 20 years": risk(client.submit(stock, draws, wait=True)["id"]),
         }
-        header("25 years, POST to result", "Seconds", "CPU seconds", "Effective draws a CPU second")
+        header(
+            "25 years, POST to result",
+            "Seconds",
+            "CPU seconds",
+            "Draws a CPU second: the job",
+            "The whole service",
+        )
         for name, request in jobs.items():
             print_job(server, stock, name, request)
+        trip = stock_with(client, fishery=example(pressure=ONE_WAY, sigma_process=0.03).csv())
+        print_job(server, trip, "State-space, on a one-way trip", STATE_SPACE)
         client.call("PUT", f"/v1/stocks/{stock}/plans/yearly", json=yearly_plan())
-        row("The yearly plan", f"{median(seconds_for_plan(client, stock) for _ in range(5)):.2f}", "", "")
+        row("The yearly plan", f"{median(seconds_for_plan(client, stock) for _ in range(5)):.2f}", "", "", "")
     print_compilation()
 
 

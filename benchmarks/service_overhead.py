@@ -42,6 +42,20 @@ def seconds_to_cancel(server: Server, stock: str) -> float:
     return datetime.fromisoformat(line["time"]).timestamp() - asked
 
 
+def print_drawing(server: Server, stock: str) -> None:
+    path = server.client.submit(stock, posterior(), wait=True)["links"]["self"]
+    for name, route in (
+        ("The first picture", "plots/kobe?format=svg"),
+        ("The Kobe plot as SVG", "plots/kobe?format=svg"),
+        ("The Kobe plot as PNG", "plots/kobe?format=png"),
+        ("The report", "report"),
+    ):
+        started = time.perf_counter()
+        size = len(server.client.call("GET", f"{path}/{route}").content)
+        print(f"{name}: {time.perf_counter() - started:.1f} s, {size / 1000:.0f} kB")
+    print_memory(server, "with the process that draws")
+
+
 def main() -> None:
     started = time.perf_counter()
     with serving() as server:
@@ -55,6 +69,7 @@ def main() -> None:
         print_latency(server.client, stock)
         print(f"Cancel, the slowest of 5: {max(seconds_to_cancel(server, stock) for _ in range(5)):.2f} s")
         print_memory(server, "when idle after every process has worked")
+        print_drawing(server, stock)
 
 
 if __name__ == "__main__":

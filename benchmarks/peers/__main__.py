@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
+from benchmarks.effective import QUANTITIES, least_ess
 from benchmarks.peers import with_cardumen, with_jags, with_numpyro
-from benchmarks.peers.problem import QUANTITIES, Problem, Sampled
+from benchmarks.peers.problem import Problem, Sampled
 from benchmarks.stocks import example
 from benchmarks.tables import header, row
 
@@ -20,12 +21,8 @@ _SHARES = (0.5, 0.025, 0.975)
 _MOST_APART = 4
 
 
-def least_ess(run: Sampled) -> float:
-    return min(float(array_stats.ess(run.draws[name], method="bulk")) for name in QUANTITIES)
-
-
 def rate(run: Sampled) -> float:
-    return least_ess(run) / run.cpu_seconds
+    return least_ess(run.draws) / run.cpu_seconds
 
 
 def errors_apart(one: Sampled, other: Sampled) -> float:
@@ -58,7 +55,7 @@ def main() -> int:
     header("", "Effective draws", "CPU s", "Per CPU s", "Cardumen's gain", *QUANTITIES, "Errors apart")
     for name, run in runs.items():
         summaries = ("{:.3g} ({:.3g}–{:.3g})".format(*np.quantile(run.draws[q], _SHARES)) for q in QUANTITIES)
-        speeds = f"{least_ess(run):,.0f}", f"{run.cpu_seconds:.2f}", f"{rate(run):,.0f}"
+        speeds = f"{least_ess(run.draws):,.0f}", f"{run.cpu_seconds:.2f}", f"{rate(run):,.0f}"
         row(name, *speeds, f"{rate(ours) / rate(run):.0f}×", *summaries, f"{errors_apart(ours, run):.1f}")
     return int(any(errors_apart(ours, run) > _MOST_APART for run in runs.values()))
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-QUANTITIES = ("r", "k", "msy", "depletion")
 CHAINS = 4
 # Their priors: lognormals as (median, sigma), and inverse gammas of the variances as (shape, scale).
 R = (0.251579, 0.509979)

@@ -1,11 +1,10 @@
 """The model as a request, posted over HTTP."""
 
-import io
-
 import numpy as np
 import pandas as pd
 
-from benchmarks.peers.problem import K_SIGMA, OBSERVATION, PROCESS, QUANTITIES, Problem, R, Sampled
+from benchmarks.effective import chains_of
+from benchmarks.peers.problem import K_SIGMA, OBSERVATION, PROCESS, Problem, R, Sampled
 from benchmarks.serving import cpu_seconds, serving, stock_with
 from benchmarks.stocks import FIT
 
@@ -33,7 +32,5 @@ def sample(problem: Problem, min_ess: int, seeds: range) -> list[Sampled]:
             job = client.submit(stock, request | {"seed": seed}, wait=True)
             client.result(job)
             seconds = cpu_seconds(server) - before
-            table = pd.read_csv(io.BytesIO(client.call("GET", job["links"]["draws"]).content))
-            chains = [own for _, own in table.groupby("chain")]
-            runs.append(Sampled({name: np.array([c[name] for c in chains]) for name in QUANTITIES}, seconds))
+            runs.append(Sampled(chains_of(client, job), seconds))
     return runs

@@ -22,6 +22,8 @@ def test_the_examples_give_advice_only_where_the_data_can_tell(tmp_path):
     assert (
         "these data are not real" in advice and "Kobe plot" in advice and "a yearly catch of up to" in advice
     )
+    quota = re.search(r"smaller stock +([\d,.]+)", simulated)[1]
+    assert f"a yearly catch of up to {quota} t" in advice
     assert "Do not use this for advice" in refusal and "a yearly catch of up to" not in refusal
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 import secrets
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -63,8 +64,8 @@ def run(
     uploads = parse_uploads(series or [], sheet or [], decimal)
     if stock is not None and not re.fullmatch(STOCK, stock):
         raise typer.BadParameter("use up to 100 letters, digits, `.`, `_` and `-`.", param_hint="--stock")
-    name = re.sub(r"[^A-Za-z0-9_-]+", "-", file.stem).strip("_-")[:80] or "plan"
-    stock = stock or (f"{name}-{secrets.token_hex(3)}" if url else name)
+    name, of_data = _slug(file), _slug(uploads[0].file if uploads else file)
+    stock = stock or (f"{of_data}-{secrets.token_hex(3)}" if url else of_data)
     body = _read_checked(file)
     is_plan = "steps" in body
     _clear(out, list(body["steps"]) if is_plan else [_ALONE], [file, *(upload.file for upload in uploads)])
@@ -85,6 +86,11 @@ def run(
         raise typer.Exit(JOB_FAILED)
     if any(job["verdict"] == "fail" for job in jobs.values()):
         raise typer.Exit(VERDICT_FAIL)
+
+
+def _slug(file: Path) -> str:
+    plain = unicodedata.normalize("NFKD", file.stem).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", plain).strip("_-")[:80] or "unnamed"
 
 
 def _read_checked(file: Path) -> Json:

@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from cardumen.result import Quantity, Result
+from cardumen.report.language import Language
+from cardumen.result import Result
 
+_SAY = Language("en")
 _VERDICTS = {
     "pass": ("green", "every check passed."),
     "warn": ("yellow", "usable, with the cautions below."),
@@ -48,7 +49,7 @@ def print_status(console: Console, fit: Result) -> None:
     }
     for name, quantity in quantities.items():
         if quantity:
-            table.add_row(name, _figure(quantity.estimate), _interval(quantity))
+            table.add_row(name, _SAY.number(quantity.estimate), _SAY.span(quantity.lower, quantity.upper))
     table.add_row("P(overfished): B < Bmsy", _percent(status.p_overfished))
     table.add_row("P(overfishing): F ≥ Fmsy", _percent(status.p_overfishing))
     is_sound = fit.diagnostics.verdict != "fail"
@@ -63,7 +64,8 @@ def print_risk(console: Console, risk: Result, goals: Mapping[str, str], years: 
     quotas = _table("", f"Catch{unit}")
     for row in risk.tables["quotas"]:
         quotas.add_row(
-            goals[str(row["goal"])], "none does" if row["catch"] is None else _figure(row["catch"])
+            goals[str(row["goal"])],
+            "none does" if row["catch"] is None else _SAY.number(float(row["catch"]), down=True),
         )
     console.print(quotas)
     console.print(f"Risk of each constant catch, after {years} years", style="bold")
@@ -86,23 +88,5 @@ def _unit(result: Result) -> str:
     return f" ({unit})" if (unit := result.units.get("biomass")) else ""
 
 
-def _figure(value: Any) -> str:
-    """Three significant digits, or all that are before the point."""
-    if value is None:
-        return "open"
-    if abs(value) >= 100:
-        return f"{value:,.0f}"
-    return np.format_float_positional(value, precision=3, fractional=False, unique=False, trim="k").rstrip(
-        "."
-    )
-
-
-def _interval(quantity: Quantity) -> str:
-    return f"{_figure(quantity.lower)} to {_figure(quantity.upper)}"
-
-
 def _percent(share: Any) -> str:
-    """Draws never show that something is certain, or impossible."""
-    if share is None:
-        return "unknown"
-    return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
+    return "unknown" if share is None else _SAY.chance(share)

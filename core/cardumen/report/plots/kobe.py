@@ -56,16 +56,9 @@ def _kobe(subject: Subject, words: Words) -> Figure:
         line(path[0], path[1], INK, strokeWidth=1.2),
         dots(path[0], path[1], size=16),
         dots(path[0, -1:], path[1, -1:], "white", size=120, stroke=INK, strokeWidth=2, opacity=1),
-        texts(
-            path[0, [0, -1]],
-            path[1, [0, -1]],
-            [first, last],
-            dx=9,
-            dy=-9,
-            align="left",
-            fontWeight="bold",
-            fontSize=12,
-        ),
+        # A history starts near the label of the healthy quadrant, which is above it and to its right.
+        texts(path[0, :1], path[1, :1], [first], dx=-6, dy=8, align="right", fontWeight="bold", fontSize=12),
+        texts(path[0, -1:], path[1, -1:], [last], dx=9, dy=-9, align="left", fontWeight="bold", fontSize=12),
     ]
     x, y = (
         axes.linear(words.label(name), domain=(0, end))
