@@ -53,13 +53,13 @@ def inlined(function: Function) -> Function:
 
 
 def bare(function: Function) -> Function:
-    """A `kernel` that makes no array and that Python never calls. It compiles and runs faster for that."""
+    """A `kernel` that makes and returns no array, and that Python never calls. It is faster for that."""
     return cast(Function, numba.njit(**_BARE)(function))
 
 
 def vectorised(function: Function) -> Function:
-    """A kernel whose sums may be reordered, so that they use the processor's vector units."""
-    return cast(Function, numba.njit(**{**_CALLEE, "fastmath": {"reassoc", "contract"}})(function))
+    """A `bare` kernel whose sums may be reordered, so that they use the processor's vector units."""
+    return cast(Function, numba.njit(**{**_BARE, "fastmath": {"reassoc", "contract"}})(function))
 
 
 class Entry:

@@ -7,8 +7,10 @@ from cardumen.arrays import Floats
 from cardumen.biomass.dynamics import surplus
 from cardumen.context import Context
 from cardumen.draws import Draws
+from cardumen.inference.confidence import tails
 from cardumen.inference.estimators import is_bayesian
-from cardumen.inference.summary import quantiles_of_sorted, summarise, tails
+from cardumen.inference.ordering import quantiles
+from cardumen.inference.summary import summarise
 from cardumen.kernels import CUBE, MATRIX, NOTHING, REAL, entry
 from cardumen.result import Notice, Outcome, Quantity, Result, Table, notice, table
 
@@ -99,7 +101,7 @@ def _bands(columns: Draws, last_is_best: bool, confidence: float) -> Draws:
     """Each column's estimate by row, with the ends of its interval if there are draws."""
     bands = {}
     for name, draws in columns.items():
-        median, lower, upper = quantiles_of_sorted(np.sort(draws), tails(confidence)).T
+        median, lower, upper = quantiles(draws, tails(confidence)).T
         bands[name] = draws[:, -1] if last_is_best else median
         if draws.shape[1] > 1:
             bands |= {f"{name}_lower": lower, f"{name}_upper": upper}

@@ -13,7 +13,7 @@ from cardumen.biomass.projection import ASSESSMENT_NOISE, IMPLEMENTATION_NOISE, 
 from cardumen.biomass.rules import MOST_TAKEN
 from cardumen.biomass.slots import K
 from cardumen.biomass.stocks import Stocks
-from cardumen.inference.summary import quantiles_of_sorted
+from cardumen.inference.ordering import median
 
 EVENTS: tuple[Event, ...] = ("decline", "below_bmsy", "below_limit", "collapse")
 
@@ -100,11 +100,7 @@ class Futures:
     def measures(self, among: Ints | slice) -> dict[str, float]:
         final = self.biomass[-1][among]
         return {
-            "final_biomass": _median(final),
-            "final_b_over_bmsy": _median(final / self.world.stocks.b_msy[among]),
+            "final_biomass": median(final),
+            "final_b_over_bmsy": median(final / self.world.stocks.b_msy[among]),
             **{name: float(values[among].mean()) for name, values in self.by_draw.items()},
         }
-
-
-def _median(draws: Floats) -> float:
-    return float(quantiles_of_sorted(np.sort(draws), np.array([0.5]))[0])

@@ -12,7 +12,8 @@ from cardumen.advice.risk_request import Risk, RiskData
 from cardumen.arrays import Floats, Ints
 from cardumen.biomass.stocks import Stocks, stocks_of
 from cardumen.context import Context
-from cardumen.inference.summary import quantiles_of_sorted, tails
+from cardumen.inference.confidence import tails
+from cardumen.inference.ordering import median, quantiles
 from cardumen.result import Diagnostics, Notice, Outcome, Result, Table, notice, table
 
 # With noise, a source with few draws is repeated up to this many paths.
@@ -74,16 +75,16 @@ def _tables(rule: Rule, futures: Futures, states: dict[str, Ints], last_year: in
     request, stocks = futures.world.request, futures.world.stocks
     policy = {"name": rule.name, "type": rule.type, "value": rule.value}
     years = last_year + 1 + np.arange(request.years + 1)
-    catches = np.vstack([futures.catch, np.full(len(stocks.thetas), np.nan)])
     bands: dict[str, Floats] = {}
     for name, draws in (
-        ("biomass", futures.biomass.copy()),
+        ("biomass", futures.biomass),
         ("b_over_bmsy", futures.biomass / stocks.b_msy),
-        ("catch", catches),
+        ("catch", futures.catch),
     ):
-        draws.sort()
-        quantiles = quantiles_of_sorted(draws, tails(request.confidence)).T
-        bands |= dict(zip((name, f"{name}_lower", f"{name}_upper"), quantiles, strict=True))
+        # The year after the last has a biomass and no catch.
+        band = np.full((len(years), 3), np.nan)
+        band[: len(draws)] = quantiles(draws, tails(request.confidence))
+        bands |= dict(zip((name, f"{name}_lower", f"{name}_upper"), band.T, strict=True))
     above = futures.biomass[:-1] >= stocks.b_msy
     # A policy that fishes at exactly Fmsy is not below it, whatever the rounding.
     below = futures.catch < (1 - 1e-12) * stocks.f_msy * futures.biomass[:-1]
@@ -95,7 +96,7 @@ def _tables(rule: Rule, futures: Futures, states: dict[str, Ints], last_year: in
             **policy,
             state=state,
             probability=len(among) / len(stocks.thetas),
-            depletion=np.median(stocks.depletion[among]),
+            depletion=median(stocks.depletion[among]),
             **futures.measures(among),
         )
     ]

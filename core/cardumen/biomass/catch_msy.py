@@ -12,9 +12,10 @@ from cardumen.biomass.model import build_model
 from cardumen.biomass.results import outcome_of
 from cardumen.biomass.slots import INITIAL, K, R
 from cardumen.context import Context
+from cardumen.inference.confidence import critical_value
 from cardumen.inference.estimate import Estimate
 from cardumen.inference.model import Model
-from cardumen.inference.summary import critical_value, summarise
+from cardumen.inference.summary import summarise
 from cardumen.result import (
     Check,
     Diagnostics,

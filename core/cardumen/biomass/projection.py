@@ -25,13 +25,13 @@ from cardumen.biomass.rules import (
     VALUE,
 )
 from cardumen.biomass.stocks import Stocks
-from cardumen.kernels import CUBE, MATRIX, NOTHING, VECTOR, bare, entry
+from cardumen.kernels import CUBE, MATRIX, NOTHING, VECTOR, entry, inlined
 
 # The layers of `noise`, each years by draws of multipliers. With no layers there is no noise.
 PROCESS_NOISE, ASSESSMENT_NOISE, IMPLEMENTATION_NOISE = range(3)
 
 
-@bare
+@inlined
 def _wanted(rule: Floats, stock: Stock, t: int, biomass: float, b_msy: float, f_msy: float) -> float:
     """The quota for a perceived biomass, before its caps."""
     kind, value = rule[RULE], rule[VALUE]
@@ -63,29 +63,31 @@ def _project(
     catches: Floats,
 ) -> None:
     is_noisy, now = len(noise) > 0, past.shape[1] - 1
+    counts, quotas, seen = numbers.copy(), np.full(len(thetas), rule[LAST_CATCH]), np.empty(len(thetas))
     for n in range(len(thetas)):
-        stock, count = stock_of(thetas[n]), numbers[n]
-        biomass = biomasses[0, n] = past[n, now]
-        quota, seen = rule[LAST_CATCH], math.nan
-        for t in range(len(catches)):
+        biomasses[0, n] = past[n, now]
+    # Years are the outer loop: the processor overlaps the steps of draws, which do not wait for each other.
+    for t in range(len(catches)):
+        for n in range(len(thetas)):
+            stock, biomass, quota = stock_of(thetas[n]), biomasses[t, n], quotas[n]
             if not biomass > 0:
                 catches[t, n] = biomasses[t + 1, n] = 0.0
                 continue
-            seen, seen_before = biomass * (noise[ASSESSMENT_NOISE, t, n] if is_noisy else 1.0), seen
+            seen[n], seen_before = biomass * (noise[ASSESSMENT_NOISE, t, n] if is_noisy else 1.0), seen[n]
             if rule[RULE] == ADAPTIVE_QUOTA and t > 0:
-                wanted = quota * seen / seen_before
+                wanted = quota * seen[n] / seen_before
             else:
-                wanted = _wanted(rule, stock, t, seen, b_msy[n], f_msy[n])
+                wanted = _wanted(rule, stock, t, seen[n], b_msy[n], f_msy[n])
             # A share of nothing would keep a closed fishery closed for ever.
             if quota > 0:
                 wanted = min(max(wanted, quota * (1 - rule[MAX_CHANGE])), quota * (1 + rule[MAX_CHANGE]))
-            quota = min(wanted, rule[MAX_CATCH])
+            quota = quotas[n] = min(wanted, rule[MAX_CATCH])
             catch = min(
                 quota * (noise[IMPLEMENTATION_NOISE, t, n] if is_noisy else 1.0), MOST_TAKEN * biomass
             )
             born = t + 1 - max(stock.lag, 1)
             spawners = biomasses[born, n] if born >= 0 else past[n, now + born]
-            biomass, count = step(stock, biomass, count, spawners, catch)
+            biomass, counts[n] = step(stock, biomass, counts[n], spawners, catch)
             biomass = max(biomass, 0.0) * (noise[PROCESS_NOISE, t, n] if is_noisy else 1.0)
             catches[t, n], biomasses[t + 1, n] = catch, biomass
 

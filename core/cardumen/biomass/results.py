@@ -9,8 +9,9 @@ from cardumen.biomass.model import by_year, level_names, trajectory_years
 from cardumen.biomass.notices import harvest_notices
 from cardumen.biomass.status import status_of
 from cardumen.biomass.stocks import steady_catches, stored_draws
+from cardumen.inference.confidence import tails
 from cardumen.inference.estimate import Estimate
-from cardumen.inference.summary import quantiles_of_sorted, tails
+from cardumen.inference.ordering import quantiles
 from cardumen.result import Outcome, Result, Table, table
 
 _BAND_DRAWS = 2_000
@@ -50,7 +51,7 @@ def _band(
     """For each row of `draws`: the estimate and the ends of its interval, which one draw does not have."""
     if not found.has_draws:
         return at_estimate, np.nan * at_estimate, np.nan * at_estimate
-    median, lower, upper = quantiles_of_sorted(np.sort(draws), tails(confidence)).T
+    median, lower, upper = quantiles(draws, tails(confidence)).T
     return (median if found.is_bayesian else at_estimate), lower, upper
 
 

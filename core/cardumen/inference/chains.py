@@ -37,6 +37,8 @@ class Sampler(Protocol):
     counts_divergences: bool
     # The effective draws to expect from one draw.
     efficiency: float
+    # With fewer than this, it pays to learn from the draws and start again.
+    poor: float
     # The evaluations of the model that an effective draw may cost before the run gives up.
     effort: int
 
@@ -143,10 +145,12 @@ def run_chains(sampler: Sampler, space: Space, settings: Mcmc, context: Context,
         mixed = ess >= settings.min_ess and rhat < MOST_RHAT
         if settings.draws or not may_go_on or (mixed and (surely or not run.diverges)):
             break
-        if ess < 0.1 * sampler.efficiency * run.iterations / run.thin and readapted < _READAPTATIONS:
+        efficiency = ess * run.thin / run.iterations
+        if efficiency < sampler.poor and readapted < _READAPTATIONS:
             sampler.adapt(run.points)
             run.restart()
-            run.thin, readapted, more = 2 * run.thin, readapted + 1, first
+            run.thin *= 2 if efficiency < 0.1 * sampler.efficiency else 1
+            readapted, more = readapted + 1, first
             continue
         growth = min(3.0, max(1.15 * settings.min_ess / max(ess, 1) - 1, 0.25 if rhat < MOST_RHAT else 0.6))
         while run.length * (1 + growth) > most:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from cardumen.arrays import Floats, Ints
+from cardumen.inference.ordering import in_order_with_places
 from cardumen.kernels import INDICES, INTEGER, MATRIX, NOTHING, VECTOR, bare, entry, vectorised
 
 _SUSPECTS = 2
@@ -123,8 +124,7 @@ def ess_and_rhat(draws: Floats) -> tuple[float, float]:
     chains, length = draws.shape
     half = length // 2
     split = (draws if length % 2 == 0 else np.delete(draws, half, axis=1)).ravel()
-    order = np.argsort(split)
-    ordered = split[order]
+    ordered, order = in_order_with_places(split)
     if np.isnan(ordered[-1]):
         # Draws in which the quantity does not exist rank together, above the rest. Two of these must
         # have a finite sum, for the median.

@@ -1,6 +1,6 @@
 """The No-U-Turn sampler (Hoffman and Gelman 2014), with multinomial choice (Betancourt 2017).
 
-It moves an unbounded vector `u`, which a logistic or a softplus bends into each parameter's bounds.
+It moves a vector `v`. `warp` turns that into an unbounded `u`, and `bending` puts `u` within the bounds.
 """
 
 import math
@@ -8,8 +8,10 @@ import math
 import numpy as np
 
 from cardumen.arrays import Floats
+from cardumen.inference.bending import bend
 from cardumen.inference.density import HIGH, IS_LOG, LOW, MODEL, SCALE, SLOT, ModelKernel, place
 from cardumen.inference.optimiser import copy_into
+from cardumen.inference.warp import WARP, Warp, curve, pull_back, room_for
 from cardumen.kernels import (
     CUBE,
     GENERATOR,
@@ -20,6 +22,7 @@ from cardumen.kernels import (
     VECTOR,
     bare,
     entry,
+    kernel,
     vectorised,
 )
 
@@ -35,33 +38,19 @@ _DEPTH = 10
 # An error in the energy this large is a divergence, as in Stan.
 _DIVERGED = 1000.0
 
-# theta, data, space, and room for the model's gradient and for each parameter's stretch.
-Target = tuple[Floats, Floats, Floats, Floats, Floats]
+# theta, data, space, the warp, and room for the model's gradient, each parameter's stretch, the warp and `u`.
+Target = tuple[Floats, Floats, Floats, Warp, Floats, Floats, Floats, Floats]
+
+
+@kernel
+def _target(theta: Floats, data: Floats, space: Floats, parameters: int, warp: Warp) -> Target:
+    slopes, stretches, u = np.zeros(len(theta)), np.empty(parameters), np.empty(len(space))
+    return theta, data, space, warp, slopes, stretches, room_for(warp), u
 
 
 @bare
-def bend(u: float, low: float, high: float) -> tuple[float, float, float]:
-    """The bounded x for `u`, its derivative, and the slope of the logarithm of that derivative."""
-    if low == -math.inf and high == math.inf:
-        return u, 1.0, 0.0
-    share, rest = 1 / (1 + math.exp(-u)), 1 / (1 + math.exp(u))
-    if high == math.inf:
-        return low - math.log(rest), share, rest
-    if low == -math.inf:
-        return high + math.log(share), rest, -share
-    return min(low + (high - low) * share, high), (high - low) * share * rest, rest - share
-
-
-def unbend(x: Floats, low: Floats, high: Floats) -> Floats:
-    """The inverse of `bend`, a little inside the bounds."""
-    above, below = np.clip(x - low, 1e-3, 500), np.clip(high - x, 1e-3, 500)
-    cases = [np.isinf(low) & np.isinf(high), np.isinf(high), np.isinf(low)]
-    return np.select(cases, [x, np.log(np.expm1(above)), -np.log(np.expm1(below))], np.log(above / below))
-
-
-@bare
-def _log_density(gradient: ModelKernel, target: Target, u: Floats, force: Floats) -> float:
-    theta, data, space, slopes, stretches = target
+def _density_of_u(gradient: ModelKernel, target: Target, u: Floats, force: Floats) -> float:
+    theta, data, space, _, slopes, stretches, _, _ = target
     # Parameters come first, and the states after them need no prior and no bending.
     count, total = len(stretches), 0.0
     for i in range(count):
@@ -78,6 +67,15 @@ def _log_density(gradient: ModelKernel, target: Target, u: Floats, force: Floats
         force[i] += stretches[i] * slopes[int(space[i, SLOT])]
     for i in range(count, len(u)):
         force[i] = slopes[first + i]
+    return total
+
+
+@bare
+def _log_density(gradient: ModelKernel, target: Target, v: Floats, force: Floats) -> float:
+    _, _, _, warp, _, _, room, u = target
+    total = curve(warp, v, room, u)
+    total += _density_of_u(gradient, target, u, force)
+    pull_back(warp, v, room, force)
     return total if math.isfinite(total) else -math.inf
 
 
@@ -193,16 +191,21 @@ def _transition(
     return here, accepted / steps
 
 
-@entry(NOTHING(MODEL, VECTOR, VECTOR, MATRIX, INTEGER, CUBE, GENERATOR, VECTOR, INTEGER, REAL, VECTOR, CUBE))
+@entry(
+    NOTHING(
+        MODEL, VECTOR, VECTOR, MATRIX, INTEGER, WARP, CUBE, GENERATOR, VECTOR, INTEGER, REAL, VECTOR, CUBE
+    )
+)
 def run_nuts(
     gradient: ModelKernel,
     theta: Floats,
     data: Floats,
     space: Floats,
     parameters: int,
+    warp: Warp,
     metric: Floats,
     rng: np.random.Generator,
-    u: Floats,
+    v: Floats,
     thin: int,
     acceptance: float,
     tally: Floats,
@@ -212,10 +215,10 @@ def run_nuts(
 
     An `acceptance` above zero tunes the step towards it, as the warm-up does.
     """
-    target = (theta, data, space, np.zeros(len(theta)), np.empty(parameters))
-    states, marks = np.zeros((4, 5, len(u))), np.zeros((2, _DEPTH + 2, len(u)))
+    target = _target(theta, data, space, parameters, warp)
+    states, marks = np.zeros((4, 5, len(v))), np.zeros((2, _DEPTH + 2, len(v)))
     state = states[0]
-    copy_into(state[_POSITION], u)
+    copy_into(state[_POSITION], v)
     here = _log_density(gradient, target, state[_POSITION], state[_FORCE])
     _multiply(metric, COVARIANCE, state[_FORCE], state[_PUSH])
     for n in range(draws.shape[1]):
@@ -229,29 +232,22 @@ def run_nuts(
             tally[LOG_STEPS] += math.log(tally[STEP])
         copy_into(draws[0, n], state[_POSITION])
         copy_into(draws[1, n], state[_FORCE])
-    copy_into(u, state[_POSITION])
+    copy_into(v, state[_POSITION])
 
 
-@entry(NOTHING(MODEL, VECTOR, VECTOR, MATRIX, INTEGER, MATRIX, VECTOR, MATRIX))
+@entry(NOTHING(MODEL, VECTOR, VECTOR, MATRIX, INTEGER, WARP, MATRIX, VECTOR, MATRIX))
 def evaluate_unbounded(
     gradient: ModelKernel,
     theta: Floats,
     data: Floats,
     space: Floats,
     parameters: int,
+    warp: Warp,
     points: Floats,
     densities: Floats,
     forces: Floats,
 ) -> None:
     """The log-density and its gradient at each row of `points`."""
-    target = (theta, data, space, np.zeros(len(theta)), np.empty(parameters))
+    target = _target(theta, data, space, parameters, warp)
     for n in range(len(points)):
         densities[n] = _log_density(gradient, target, points[n], forces[n])
-
-
-@entry(NOTHING(MATRIX, MATRIX))
-def bend_points(space: Floats, points: Floats) -> None:
-    """Turn rows of `u` into rows of `x`, in place."""
-    for n in range(len(points)):
-        for i in range(len(space)):
-            points[n, i] = bend(points[n, i], space[i, LOW], space[i, HIGH])[0]

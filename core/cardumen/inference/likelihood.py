@@ -5,6 +5,7 @@ import numpy as np
 from cardumen.arrays import Floats
 from cardumen.context import Context
 from cardumen.inference import checks
+from cardumen.inference.confidence import critical_value
 from cardumen.inference.criteria import fit_statistics
 from cardumen.inference.estimate import Estimate
 from cardumen.inference.model import Model
@@ -12,7 +13,6 @@ from cardumen.inference.modes import Modes, curvature, find_modes, search, sprea
 from cardumen.inference.parameters import count_estimated
 from cardumen.inference.profiles import Profile, profile
 from cardumen.inference.space import Space
-from cardumen.inference.summary import critical_value
 from cardumen.inference.surface import likelihood_surface
 from cardumen.result import Diagnostics, Quantity, table
 

@@ -76,6 +76,7 @@ class Metropolis:
 
     counts_divergences = False
     efficiency = 0.75
+    poor = 0.075
     effort = 3_000
 
     def __init__(self, space: Space, chains: int, context: Context) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from cardumen.arrays import Floats, Ints
-from cardumen.inference.summary import critical_value
+from cardumen.inference.confidence import critical_value
 
 # The rule of thumb for Mohn's ρ.
 MOHN_RANGE = (-0.15, 0.20)

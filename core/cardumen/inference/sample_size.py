@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from scipy.special import stdtr
 
+from cardumen.inference.confidence import critical_value
 from cardumen.inference.parameters import Parameter
-from cardumen.inference.summary import critical_value
 from cardumen.result import Check, Text, check
 
 _LEAST_COVERAGE = 0.9

@@ -1,32 +1,15 @@
 """From draws to an estimate with its interval."""
 
 from collections.abc import Iterable, Sequence
-from statistics import NormalDist
 
 import numpy as np
 
 from cardumen.arrays import Floats
+from cardumen.inference.confidence import tails
+from cardumen.inference.ordering import in_order, quantiles
 from cardumen.result import Point, Quantity
 
 _BINS = 200
-
-
-def critical_value(confidence: float) -> float:
-    """The standard normal's half-width at this confidence; its square is the quantile of χ²₁."""
-    return NormalDist().inv_cdf(0.5 + confidence / 2)
-
-
-def tails(confidence: float) -> Floats:
-    """The shares at the median and at the two ends of an equal-tailed interval."""
-    return np.array([0.5, 0.5 - confidence / 2, 0.5 + confidence / 2])
-
-
-def quantiles_of_sorted(ordered: Floats, shares: Floats) -> Floats:
-    """Along the last axis, as `np.quantile` gives them. A vectorised sort beats its partition."""
-    position = shares * (ordered.shape[-1] - 1)
-    below = position.astype(int)
-    low, high = ordered[..., below], ordered[..., np.minimum(below + 1, ordered.shape[-1] - 1)]
-    return low + (position - below) * (high - low)
 
 
 def summarise(draws: Floats, confidence: float, estimate: float | None = None) -> Quantity:
@@ -34,14 +17,14 @@ def summarise(draws: Floats, confidence: float, estimate: float | None = None) -
 
     Draws in which the quantity does not exist (NaN) are left out. If they are the most, it has no summary.
     """
-    ordered = np.sort(draws)
+    ordered = in_order(draws)
     if not (np.isfinite(ordered[0]) and np.isfinite(ordered[-1])):
         ordered = ordered[np.isfinite(ordered)]
     if 2 * len(ordered) < len(draws):
         return Quantity(estimate=estimate)
     if len(draws) == 1:
         return Quantity(estimate=ordered[0])
-    median, lower, upper = quantiles_of_sorted(ordered, tails(confidence))
+    median, lower, upper = quantiles(ordered, tails(confidence), are_ordered=True)
     mean, sd = (median, 0.0) if ordered[0] == ordered[-1] else (ordered.mean(), ordered.std(ddof=1))
     return Quantity(
         estimate=median if estimate is None else estimate,

@@ -7,6 +7,7 @@ import numpy as np
 from cardumen.arrays import Floats
 from cardumen.context import Context
 from cardumen.errors import ComputationError
+from cardumen.inference.bending import bend_points, unbend
 from cardumen.inference.chains import Block
 from cardumen.inference.evidence import bridge_evidence
 from cardumen.inference.gaussian import LOG_TWO_PI
@@ -14,14 +15,14 @@ from cardumen.inference.hamiltonian import (
     DIVERGENCES,
     EVALUATIONS,
     LOG_STEPS,
-    bend_points,
     evaluate_unbounded,
     run_nuts,
-    unbend,
 )
 from cardumen.inference.model import States
 from cardumen.inference.modes import spread_evenly
 from cardumen.inference.space import Space, from_working
+from cardumen.inference.straightening import learn_warp, straightened
+from cardumen.inference.warp import NO_WARP, curve_points
 
 # Iterations of each chain in each window. All chains share the metric that a window ends with.
 _WINDOWS = (10, 10, 20, 40, 80)
@@ -39,11 +40,13 @@ class Hamiltonian:
 
     counts_divergences = True
     efficiency = 0.5
+    poor = 0.17
     effort = 6_000
 
     def __init__(self, space: Space, states: States, chains: int, context: Context) -> None:
         self.space, self.states, self.context = space, states, context
         self.rngs = context.rng.spawn(chains)
+        self.warp = NO_WARP
         self.positions = self._starts(chains)
         self.level, self.step = 0, 0.2
         self._set_metric(self._local_covariance(self.positions[0]))
@@ -62,6 +65,10 @@ class Hamiltonian:
     def adapt(self, points: Floats) -> None:
         pooled = points.reshape(-1, self.space.size)
         pooled = pooled[:: math.ceil(len(pooled) / _BRIDGE_DRAWS)]
+        u, positions = self._curved(pooled), self._curved(self.positions)
+        if warp := learn_warp(u, self.space.table[: len(self.space.searched)]):
+            self.warp, pooled, self.positions = warp, straightened(warp, u), straightened(warp, positions)
+            self._set_metric(np.eye(self.space.size))
         self._learn_metric(pooled, self._evaluate(pooled)[1])
         self._tune(2 * _PIECE, 1)
 
@@ -75,7 +82,7 @@ class Hamiltonian:
         return True
 
     def working_points(self, points: Floats) -> Floats:
-        bent = np.array(points, order="C")
+        bent = self._curved(points)
         bend_points(self.space.table[: len(self.space.searched)], bent)
         return bent
 
@@ -101,7 +108,12 @@ class Hamiltonian:
 
     @property
     def _arguments(self) -> tuple[object, ...]:
-        return self.states.gradient, *self.space.arguments[1:], len(self.space.searched)
+        return self.states.gradient, *self.space.arguments[1:], len(self.space.searched), self.warp
+
+    def _curved(self, points: Floats) -> Floats:
+        curved = np.array(points, order="C")
+        curve_points(self.warp, curved)
+        return curved
 
     def _evaluate(self, points: Floats) -> tuple[Floats, Floats]:
         densities, forces = np.empty(len(points)), np.empty(points.shape)

@@ -7,8 +7,11 @@ from scipy import integrate, stats
 
 from cardumen.biomass.model import build_model
 from cardumen.engine import parse_request
-from cardumen.inference.hamiltonian import bend_points, evaluate_unbounded, unbend
+from cardumen.inference.bending import bend_points, unbend
+from cardumen.inference.hamiltonian import evaluate_unbounded
 from cardumen.inference.space import Space
+from cardumen.inference.straightening import learn_warp, straightened
+from cardumen.inference.warp import NO_WARP, curve_points
 from cardumen.inputs import Inputs
 from tests.core.bench import column
 from tests.core.biomass.simulated import FIT, MODELS, QUICK, fishery, fit_of, lognormal, schaefer, series
@@ -140,15 +143,28 @@ NEAR = {"r": 0.4, "k": 1500, "shape": 1.7, "survival": 0.7, "steepness": 0.6, "q
 NEAR |= {"initial_depletion": 0.8, "initial_biomass": 1200}
 
 
-def assert_exact_gradient(request, first_state):
+def near_the_truth(request, first_state):
+    """The space of a state-space model, and a point of it in unbounded coordinates."""
     space = space_of(stock(), request | {"error": "state_space"})
     count, rng = len(space.searched), np.random.default_rng(1)
     x = np.log([NEAR.get(parameter.name, 0.3) for parameter in space.searched])
     states = np.append(first_state, np.log(BIOMASS[1:] / 1000) + 0.1 * rng.standard_normal(25))
-    u = np.append(unbend(x, space.low[:count], space.high[:count]), states)
+    return space, np.append(unbend(x, space.low[:count], space.high[:count]), states)
+
+
+def around(space, u, warp):
+    """A point and its neighbours on each axis, with the density and the gradient at each."""
     points = np.vstack([u, u + 1e-6 * np.eye(len(u)), u - 1e-6 * np.eye(len(u))])
     densities, forces = np.empty(len(points)), np.empty(points.shape)
-    evaluate_unbounded(space.model.states.gradient, *space.arguments[1:], count, points, densities, forces)
+    model = space.model.states.gradient, *space.arguments[1:], len(space.searched)
+    evaluate_unbounded(*model, warp, points, densities, forces)
+    return points, densities, forces
+
+
+def assert_exact_gradient(request, first_state):
+    space, u = near_the_truth(request, first_state)
+    count = len(space.searched)
+    points, densities, forces = around(space, u, NO_WARP)
     up, down = densities[1:].reshape(2, -1)
     assert forces[0] == approx((up - down) / 2e-6, rel=1e-5, abs=1e-5)
 
@@ -170,6 +186,20 @@ def test_the_gradient_matches_finite_differences_for_every_index(model, kind):
 @pytest.mark.parametrize("model", MODELS)
 def test_the_gradient_matches_finite_differences_for_every_prior(model, prior):
     assert_exact_gradient(fit_of(model, FREE.get(model, {}) | PRIORS[prior]), first_state=0.1)
+
+
+@pytest.mark.parametrize("prior", PRIORS)
+def test_a_warp_keeps_the_gradient_exact_and_counts_its_jacobian(prior):
+    space, u = near_the_truth(fit_of("pella_tomlinson", FREE["pella_tomlinson"] | PRIORS[prior]), 0.1)
+    draws = u + 0.3 * np.random.default_rng(1).standard_t(5, (500, len(u)))
+    warp = learn_warp(draws, space.table[: len(space.searched)])
+    points, densities, forces = around(space, straightened(warp, u[None])[0], warp)
+    up, down = densities[1:].reshape(2, -1)
+    assert forces[0] == approx((up - down) / 2e-6, rel=1e-5, abs=1e-5)
+
+    curve_points(warp, points)
+    jacobian = np.subtract(*np.split(points[1:], 2)) / 2e-6
+    assert densities[0] - around(space, u, NO_WARP)[1][0] == approx(np.linalg.slogdet(jacobian)[1], abs=1e-6)
 
 
 @pytest.mark.parametrize("lag", [1, 30])

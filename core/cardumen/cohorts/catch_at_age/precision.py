@@ -4,8 +4,8 @@ import numpy as np
 
 from cardumen.arrays import Floats
 from cardumen.cohorts.catch_at_age.objective import Misfit, Objective
+from cardumen.inference.confidence import critical_value
 from cardumen.inference.gaussian import ROUNDING
-from cardumen.inference.summary import critical_value
 from cardumen.result import Quantity
 
 # A direction with less curvature than this share of the most is one that the data do not see.

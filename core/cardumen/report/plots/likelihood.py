@@ -3,7 +3,7 @@
 import numpy as np
 
 from cardumen.arrays import Floats
-from cardumen.inference.summary import critical_value
+from cardumen.inference.confidence import critical_value
 from cardumen.report.plots import axes
 from cardumen.report.plots.figure import Figure, Plot, column, grid, has, panel, some, split
 from cardumen.report.plots.marks import VERMILION, boxes, dots, level, line
