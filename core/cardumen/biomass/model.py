@@ -96,9 +96,10 @@ def build_model(data: BiomassData) -> Model:
         impossible=_IMPOSSIBLE,
     )
     if data.error == "state_space":
-        model = replace(
-            model, states=States(len(data.years) + 1, state_space_gradient, partial(_first_states, packed))
-        )
+        # Recruits let a delay model outlive a catch of its whole biomass, but not of a fish more.
+        has_cliff = parameters[slots.LAG].a > 0
+        states = States(len(data.years) + 1, state_space_gradient, partial(_first_states, packed), has_cliff)
+        model = replace(model, states=states)
     return replace(model, draw_back=partial(_draw_back, model, data))
 
 

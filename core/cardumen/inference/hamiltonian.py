@@ -31,12 +31,14 @@ from cardumen.kernels import (
 _POSITION, _FORCE, _PUSH, _MOMENTUM, _VELOCITY = range(5)
 # The layers of a `metric`: the covariance, a root of it, and the matching root of its inverse.
 COVARIANCE, ROOT, INVERSE_ROOT = range(3)
-# What a run adds up in its `tally`, after the step that it uses.
-STEP, DIVERGENCES, EVALUATIONS, LOG_STEPS = range(4)
+# What a run adds up in its `tally`, after the step that it uses. `AT_EDGE` counts those `DIVERGENCES`
+# whose path was sound until it stepped to where there is no density.
+STEP, DIVERGENCES, AT_EDGE, EVALUATIONS, LOG_STEPS = range(5)
 
 _DEPTH = 10
 # An error in the energy this large is a divergence, as in Stan.
 _DIVERGED = 1000.0
+_SOUND = 3.0
 
 # theta, data, space, the warp, and room for the model's gradient, each parameter's stretch, the warp and `u`.
 Target = tuple[Floats, Floats, Floats, Warp, Floats, Floats, Floats, Floats]
@@ -139,23 +141,25 @@ def _transition(
     _copy_rows(states[2], chosen, states.shape[1])
     _copy_rows(states[3], chosen, states.shape[1])
     copy_into(momenta, chosen[_MOMENTUM])
-    weight, accepted, steps = 1.0, 0.0, 0
+    weight, accepted, steps, forward_gain, backward_gain = 1.0, 0.0, 0, 0.0, 0.0
     for depth in range(_DEPTH):
         forwards = rng.random() < 0.5
         end, signed = (states[3], step) if forwards else (states[2], -step)
         position, force, push, velocity = end[_POSITION], end[_FORCE], end[_PUSH], end[_VELOCITY]
         copy_into(branch, zeros)
         branch_weight, offered, top, stopped = 0.0, here, -1, False
+        gain = forward_gain if forwards else backward_gain
         for n in range(1 << depth):
             _kick(end, signed)
             for i in range(size):
                 position[i] += signed * velocity[i]
             there = _log_density(gradient, target, position, force)
             _multiply(metric, COVARIANCE, force, push)
-            gain = energy + there - _kick(end, signed)
+            gain, was_sound = energy + there - _kick(end, signed), gain > -_SOUND
             steps += 1
             if not gain > -_DIVERGED:
                 tally[DIVERGENCES] += 1
+                tally[AT_EDGE] += was_sound and there == -math.inf
                 stopped = True
                 break
             own = math.exp(min(gain, 200.0))
@@ -183,6 +187,7 @@ def _transition(
             here = offered
             _copy_rows(chosen, candidate, states.shape[1] - 2)
         weight += branch_weight
+        forward_gain, backward_gain = (gain, backward_gain) if forwards else (forward_gain, gain)
         for i in range(size):
             momenta[i] += branch[i]
         if _turned(momenta, zeros, states[2, _VELOCITY], states[3, _VELOCITY]):

@@ -29,11 +29,13 @@ class States:
 
     `gradient` is a kernel like the model's whose `out` receives the derivative in each slot of `theta`.
     `start(theta)` gives states that are possible under these parameters, or NaN.
+    With `has_cliff` the density ends abruptly somewhere, and a path that steps over is no sign of trouble.
     """
 
     count: int
     gradient: Entry
     start: Callable[[Floats], Floats]
+    has_cliff: bool = False
 
 
 @dataclass(frozen=True)

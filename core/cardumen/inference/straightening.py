@@ -8,21 +8,25 @@ from cardumen.inference.density import HIGH, LOW
 from cardumen.inference.warp import CENTRE, KNOTS, LOWER, SPREAD, TERMS, UPPER, Warp, rise
 
 _ROUNDS = 3
+# With the sigmas of many indices, a warp was found to cost more than it saves.
+_MOST_PARAMETERS = 8
 # Distinct draws that are needed for each dimension and each term.
 _DRAWS_FOR_EACH = 6
 # In draws that say "no effect". They keep the sums small where the real draws say little.
-_MEAN_RIDGE, _SCALE_RIDGE = 0.5, 20.0
+_MEAN_RIDGE, _SCALE_RIDGE = 2.0, 20.0
 
 
 def learn_warp(u: Floats, table: Floats) -> Warp | None:
-    """`None` if the draws are too few to learn from.
+    """`None` if the draws are too few to learn from, or the parameters too many.
 
     `table` has the `Space`'s rows of the parameters, which are the first columns of `u`.
     """
     count, size = len(table), u.shape[1]
+    if not 0 < count <= _MOST_PARAMETERS:
+        return None
     x = np.array(u[:, :count], order="C")
     bend_points(table, x)
-    if not count or min(len(np.unique(own)) for own in x.T) < _DRAWS_FOR_EACH * (size + TERMS * count):
+    if min(len(np.unique(own)) for own in x.T) < _DRAWS_FOR_EACH * (size + TERMS * count):
         return None
     # The widest lead: the data tie the others to them.
     order = np.argsort(-x.std(axis=0), kind="stable")

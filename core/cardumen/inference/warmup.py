@@ -12,6 +12,7 @@ from cardumen.inference.chains import Block
 from cardumen.inference.evidence import bridge_evidence
 from cardumen.inference.gaussian import LOG_TWO_PI
 from cardumen.inference.hamiltonian import (
+    AT_EDGE,
     DIVERGENCES,
     EVALUATIONS,
     LOG_STEPS,
@@ -60,7 +61,8 @@ class Hamiltonian:
 
     def advance(self, chain: int, count: int, thin: int) -> Block:
         draws, tally = self._run(chain, count, thin, self.step, 0.0)
-        return Block(draws[0], int(tally[DIVERGENCES]), int(tally[EVALUATIONS]))
+        divergences = tally[DIVERGENCES] - (tally[AT_EDGE] if self.states.has_cliff else 0)
+        return Block(draws[0], int(divergences), int(tally[EVALUATIONS]))
 
     def adapt(self, points: Floats) -> None:
         pooled = points.reshape(-1, self.space.size)
@@ -123,7 +125,7 @@ class Hamiltonian:
     def _run(
         self, chain: int, count: int, thin: int, step: float, acceptance: float
     ) -> tuple[Floats, Floats]:
-        draws, tally = np.empty((2, count, self.space.size)), np.array([step, 0, 0, 0])
+        draws, tally = np.empty((2, count, self.space.size)), np.array([step, 0, 0, 0, 0])
         run_nuts(
             *self._arguments,
             self.metric,

@@ -24,6 +24,12 @@ def test_state_space_converges_with_no_tuning(name):
     )
 
 
+def test_a_delay_model_converges_where_a_catch_nears_the_whole_biomass():
+    life = {"survival": {"fixed": 0.75}, "steepness": {"min": 0.3, "max": 0.95}}
+    bench = Bench().add_shared("fishery", "biomass/albacore.csv")
+    assert_converged(bench.run(FIT, error="state_space", model="lrsg", lag=3, parameters=life), 2_000)
+
+
 def test_state_space_converges_on_seven_gappy_indices_with_known_errors():
     bench = (
         Bench()

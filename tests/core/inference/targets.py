@@ -39,6 +39,23 @@ def _flat(theta, data, out):
     return 0.0
 
 
+@entry(MODEL_SIGNATURE)
+def _cliff(theta, data, out):
+    return -0.5 * theta[0] ** 2 if theta[0] < 1 else -math.inf
+
+
+@entry(MODEL_SIGNATURE)
+def _cliff_gradient(theta, data, out):
+    out[0] = -theta[0]
+    return -0.5 * theta[0] ** 2 if theta[0] < 1 else -math.inf
+
+
+def cliff(*, declared):
+    """A standard normal that ends at 1."""
+    states = States(0, _cliff_gradient, lambda theta: np.empty(0), has_cliff=declared)
+    return Model(_cliff, np.zeros(1), [signed("x")], 10, states=states)
+
+
 def signed(name, **fields):
     return Parameter(
         name, **{"lower": -SIDE / 2, "upper": SIDE / 2, "domain": (-math.inf, math.inf)} | fields

@@ -8,7 +8,7 @@ from scipy import stats
 from cardumen.inference.estimators import Grid, Mcmc, Sir
 from cardumen.inference.parameters import Parameter
 from cardumen.inference.posterior import resample
-from tests.core.inference.targets import LEFT, SAMPLERS, SIDE, bent, prior_alone, run, sample, signed
+from tests.core.inference.targets import LEFT, SAMPLERS, SIDE, bent, cliff, prior_alone, run, sample, signed
 
 SHARES = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
 
@@ -77,6 +77,13 @@ def test_with_no_data_the_posterior_is_the_prior_and_the_evidence_is_one(form, s
     found = sample(prior_alone(parameter), sampler)
     assert_follows(found["p"], cdf)
     assert found.fit.log_evidence == approx(0, abs=0.03)
+
+
+def test_a_path_over_a_cliff_is_no_divergence_only_if_the_model_has_one():
+    found = run(cliff(declared=True), Mcmc(type="mcmc", min_ess=6_000))
+    assert converged(found).passed
+    assert_follows(found["x"], cut(stats.norm, -math.inf, 1))
+    assert "diverged" in converged(run(cliff(declared=False), Mcmc(type="mcmc", draws=200))).message
 
 
 def test_chains_run_until_they_have_the_effective_size_asked_for():
