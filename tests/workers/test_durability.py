@@ -56,6 +56,7 @@ def test_a_pool_process_is_killed(site):
     os.kill(site.running(job).pid, signal.SIGKILL)
     site.assert_undisturbed(job)
     assert site.row(job).attempt >= 2
+    assert logged(site.worker, "exited with 'signal 9 (SIGKILL)'")
 
 
 def test_a_job_that_kills_its_process_three_times_fails_saying_so(site):

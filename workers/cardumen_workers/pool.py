@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from celery import Celery, signals
+from celery.utils.log import get_multiprocessing_logger
 
 from cardumen.methods import METHODS
 from cardumen_store.tables import Queue
@@ -51,6 +52,8 @@ def run_next(task: Any, queue: Queue) -> None:
 def _log_as_the_service_does(**details: Any) -> None:
     """The first signal comes before Celery's first warning. Taking the second turns its own logging off."""
     configure_logs(_settings)
+    # This one, which reports a process that died, would otherwise write plain lines of its own.
+    get_multiprocessing_logger().propagate = True
 
 
 @signals.celeryd_init.connect

@@ -29,6 +29,9 @@ from cardumen.kernels import (
 # The rows of a state: where it is, the gradient there, the covariance times the gradient, the momentum,
 # and the covariance times the momentum.
 _POSITION, _FORCE, _PUSH, _MOMENTUM, _VELOCITY = range(5)
+# The rows of a mark, which is left where a subtree starts: the momenta summed before and through that
+# point, and its velocity; then, for the point before it, the momenta summed before that, and its velocity.
+_BEFORE, _THROUGH, _OWN_VELOCITY, _BEFORE_PREVIOUS, _PREVIOUS_VELOCITY = range(5)
 # The layers of a `metric`: the covariance, a root of it, and the matching root of its inverse.
 COVARIANCE, ROOT, INVERSE_ROOT = range(3)
 # What a run adds up in its `tally`, after the step that it uses. `AT_EDGE` counts those `DIVERGENCES`
@@ -112,6 +115,21 @@ def _turned(momenta: Floats, before: Floats, first: Floats, last: Floats) -> boo
 
 
 @bare
+def _halves_turned(left: Floats, right: Floats, momenta: Floats, velocity: Floats, points: int) -> bool:
+    """Of a subtree of so many points that has just ended, given the marks of its halves.
+
+    A path that has gone all the way round seems not to have turned. So, as in Stan, each half is also
+    looked at with one point of the other.
+    """
+    if _turned(momenta, left[_BEFORE], left[_OWN_VELOCITY], velocity):
+        return True
+    return points > 4 and (
+        _turned(right[_THROUGH], left[_BEFORE], left[_OWN_VELOCITY], right[_OWN_VELOCITY])
+        or _turned(momenta, right[_BEFORE_PREVIOUS], right[_PREVIOUS_VELOCITY], velocity)
+    )
+
+
+@bare
 def _copy_rows(target: Floats, source: Floats, rows: int) -> None:
     for row in range(rows):
         for i in range(source.shape[1]):
@@ -132,11 +150,12 @@ def _transition(
 ) -> tuple[float, float]:
     """Move `states[0]`, whose log-density is `here`. Returns the new one, and the mean acceptance."""
     chosen, candidate, size = states[0], states[1], states.shape[2]
-    momenta, branch, zeros = marks[0, _DEPTH], marks[1, _DEPTH], marks[0, _DEPTH + 1]
+    # The first mark is that of the whole path, and the last is spare.
+    momenta, normals = marks[-1, 0], marks[-1, 1]
     for i in range(size):
-        branch[i] = rng.standard_normal()
-    _multiply(metric, INVERSE_ROOT, branch, chosen[_MOMENTUM])
-    _multiply(metric, ROOT, branch, chosen[_VELOCITY])
+        normals[i] = rng.standard_normal()
+    _multiply(metric, INVERSE_ROOT, normals, chosen[_MOMENTUM])
+    _multiply(metric, ROOT, normals, chosen[_VELOCITY])
     energy = _kick(chosen, 0.0) - here
     _copy_rows(states[2], chosen, states.shape[1])
     _copy_rows(states[3], chosen, states.shape[1])
@@ -146,10 +165,15 @@ def _transition(
         forwards = rng.random() < 0.5
         end, signed = (states[3], step) if forwards else (states[2], -step)
         position, force, push, velocity = end[_POSITION], end[_FORCE], end[_PUSH], end[_VELOCITY]
-        copy_into(branch, zeros)
-        branch_weight, offered, top, stopped = 0.0, here, -1, False
+        copy_into(marks[0, _OWN_VELOCITY], states[2 if forwards else 3, _VELOCITY])
+        branch_weight, offered, top, stopped = 0.0, here, 0, False
         gain = forward_gain if forwards else backward_gain
         for n in range(1 << depth):
+            # An even step opens subtrees, and an odd one closes as many as it has trailing ones.
+            top += n % 2 == 0
+            for i in range(size if n % 4 == 0 else 0):
+                marks[top, _BEFORE_PREVIOUS, i] = momenta[i] - end[_MOMENTUM, i]
+                marks[top, _PREVIOUS_VELOCITY, i] = velocity[i]
             _kick(end, signed)
             for i in range(size):
                 position[i] += signed * velocity[i]
@@ -167,17 +191,15 @@ def _transition(
             if rng.random() * branch_weight < own:
                 offered = there
                 _copy_rows(candidate, end, states.shape[1] - 2)
-            # An even step opens subtrees, and an odd one closes as many as it has trailing ones.
-            if n % 2 == 0:
-                top += 1
-                for i in range(size):
-                    marks[0, top, i], marks[1, top, i] = branch[i], velocity[i]
+            for i in range(size if n % 2 == 0 else 0):
+                marks[top, _BEFORE, i], marks[top, _OWN_VELOCITY, i] = momenta[i], velocity[i]
+                marks[top, _THROUGH, i] = momenta[i] + end[_MOMENTUM, i]
             for i in range(size):
-                branch[i] += end[_MOMENTUM, i]
-            ones = n
+                momenta[i] += end[_MOMENTUM, i]
+            ones, points = n, 2
             while ones % 2 == 1 and not stopped:
-                stopped = _turned(branch, marks[0, top], marks[1, top], velocity)
-                ones >>= 1
+                stopped = _halves_turned(marks[top], marks[top + 1], momenta, velocity, points)
+                ones, points = ones >> 1, 2 * points
                 top -= ones % 2
             if stopped:
                 break
@@ -188,9 +210,7 @@ def _transition(
             _copy_rows(chosen, candidate, states.shape[1] - 2)
         weight += branch_weight
         forward_gain, backward_gain = (gain, backward_gain) if forwards else (forward_gain, gain)
-        for i in range(size):
-            momenta[i] += branch[i]
-        if _turned(momenta, zeros, states[2, _VELOCITY], states[3, _VELOCITY]):
+        if _halves_turned(marks[0], marks[1], momenta, velocity, 2 << depth):
             break
     tally[EVALUATIONS] += steps
     return here, accepted / steps
@@ -221,7 +241,7 @@ def run_nuts(
     An `acceptance` above zero tunes the step towards it, as the warm-up does.
     """
     target = _target(theta, data, space, parameters, warp)
-    states, marks = np.zeros((4, 5, len(v))), np.zeros((2, _DEPTH + 2, len(v)))
+    states, marks = np.zeros((4, 5, len(v))), np.zeros((_DEPTH + 2, 5, len(v)))
     state = states[0]
     copy_into(state[_POSITION], v)
     here = _log_density(gradient, target, state[_POSITION], state[_FORCE])

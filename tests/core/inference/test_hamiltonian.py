@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from cardumen.inference.density import MODEL_SIGNATURE
+from cardumen.inference.hamiltonian import EVALUATIONS, run_nuts
+from cardumen.inference.warp import NO_WARP
+from cardumen.kernels import entry
+
+
+@entry(MODEL_SIGNATURE)
+def _normal(theta, data, out):
+    """Independent normals, with the standard deviations in `data`."""
+    total = 0.0
+    for i in range(len(theta)):
+        out[i] = -theta[i] / data[i] ** 2
+        total += 0.5 * theta[i] * out[i]
+    return total
+
+
+def chain(sds, step, count):
+    """The draws in standard units, and the gradients that each one took."""
+    size, rng = len(sds), np.random.default_rng(1)
+    draws, tally = np.empty((2, count, size)), np.array([step, 0, 0, 0, 0])
+    target = _normal, np.zeros(size), sds, np.zeros((size, 9)), 0, NO_WARP
+    run_nuts(
+        *target, np.array([np.eye(size)] * 3), rng, sds * rng.standard_normal(size), 1, 0.0, tally, draws
+    )
+    return draws[0] / sds, tally[EVALUATIONS] / count
+
+
+@pytest.mark.parametrize("step", [0.2, 0.4, 0.43])
+def test_a_path_does_not_go_round_and_round(step):
+    draws, gradients = chain(np.ones(250), step, 500)
+    assert gradients * step < 2 * np.pi
+    assert draws.var() == approx(1, abs=0.03)
+
+
+def test_long_paths_leave_the_distribution_exact():
+    draws, gradients = chain(np.array([0.3, 1.0, 4.0]), 0.3, 200_000)
+    assert gradients > 15
+    assert draws.var(axis=0) == approx(np.ones(3), abs=0.025)
+    assert (np.abs(draws) > 1.959964).mean(axis=0) == approx(np.full(3, 0.05), abs=0.003)
