@@ -110,6 +110,7 @@ class Assessment(Base):
     __tablename__ = "assessments"
     __table_args__ = (
         Index(None, "stock", "number"),
+        Index(None, "state", "stock", "number"),
         Index(None, "method", "number"),
         Index(None, "state", "number"),
         Index(None, "state", "queue", "number"),

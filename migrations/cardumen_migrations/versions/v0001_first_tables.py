@@ -121,6 +121,7 @@ def upgrade() -> None:
     op.create_index("ix_assessments_state_number", "assessments", ["state", "number"])
     op.create_index("ix_assessments_state_queue_number", "assessments", ["state", "queue", "number"])
     op.create_index("ix_assessments_stock_number", "assessments", ["stock", "number"])
+    op.create_index("ix_assessments_state_stock_number", "assessments", ["state", "stock", "number"])
 
     op.create_table(
         "acceptances",
