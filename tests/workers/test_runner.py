@@ -4,6 +4,7 @@ import logging
 import os
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from sqlalchemy.exc import OperationalError
 
@@ -63,7 +64,7 @@ def test_work_that_raises_fails_with_its_cause(bench, error, words):
 
 def test_a_result_that_cannot_be_stored_fails_the_job(bench):
     ragged = outcome()
-    ragged.draws["r"] = [1.0]
+    ragged.draws["r"] = np.array([1.0, 2.0, 3.0])
     row = bench.run(lambda progress: ragged)
     assert (row.state, "ValueError" in row.error) == ("failed", True)
 
